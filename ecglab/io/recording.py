@@ -1,0 +1,138 @@
+"""A sampled signal with its rate, leads and units."""
+
+from collections.abc import Sequence
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ecglab.errors import InputError
+
+UNCALIBRATED = "a.u."
+MIN_RATE_HZ, MAX_RATE_HZ = 50.0, 50_000.0
+_MV_PER_UNIT = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
+_MAX_LEADS = 64
+
+
+def checked_rate(fs: float) -> float:
+    try:
+        rate = float(fs)
+    except (TypeError, ValueError):
+        raise InputError(f"fs must be the sampling rate in Hz, such as 360; got {fs!r}.") from None
+    if not MIN_RATE_HZ <= rate <= MAX_RATE_HZ:
+        raise InputError(
+            f"A sampling rate of {rate:g} Hz cannot be right for an ECG waveform: "
+            f"fs must be from {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz, and is usually 125 to 1000."
+        )
+    return rate
+
+
+def _as_columns(signal: ArrayLike) -> np.ndarray:
+    try:
+        array = np.asarray(signal)
+        if array.dtype.kind in "cmM":
+            raise TypeError
+        array = array if array.dtype in (np.float32, np.float64) else array.astype(float)
+    except (TypeError, ValueError):
+        raise InputError("signal must hold real numbers only. To open a file, use ecglab.read(path).") from None
+    if isinstance(signal, np.ma.MaskedArray):
+        array = np.where(np.ma.getmaskarray(signal), np.nan, array)
+    if array.ndim not in (1, 2) or array.size == 0:
+        raise InputError(f"signal must be 1-D, or samples × leads, and not empty; got shape {array.shape}.")
+    array = array.reshape(len(array), -1)
+    array = array.T if array.shape[1] > array.shape[0] else array
+    if array.shape[1] > _MAX_LEADS:
+        raise InputError(f"signal has shape {array.shape}; as samples × leads it may have {_MAX_LEADS} leads at most.")
+    return array
+
+
+class Recording:
+    """One or more leads sampled together. A missing sample is NaN.
+
+    `signal` is always samples × leads. Volts and microvolts are converted to mV. Any other unit, or
+    `units=None`, leaves the numbers as they are and marks the lead as uncalibrated ("a.u.").
+    `annotations`, when a file has them, has the columns `sample`, `symbol` and `note`.
+    `warnings` holds what the reader had to assume; an analysis repeats them.
+    """
+
+    def __init__(
+        self,
+        signal: ArrayLike,
+        fs: float,
+        *,
+        leads: Sequence[str] | None = None,
+        units: str | Sequence[str | None] | None = "mV",
+        name: str = "recording",
+        annotations: pd.DataFrame | None = None,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        self.fs = checked_rate(fs)
+        columns = _as_columns(signal)
+        count = columns.shape[1]
+        if leads is None and isinstance(signal, pd.DataFrame) and signal.shape[1] == count:
+            leads = [str(column) for column in signal.columns]
+        elif leads is None:
+            leads = ["ECG"] if count == 1 else [f"signal {number}" for number in range(count)]
+        self.leads = (leads,) if isinstance(leads, str) else tuple(map(str, leads))
+        stated = [units] * count if units is None or isinstance(units, str) else list(units)
+        if len(self.leads) != count or len(stated) != count:
+            raise InputError(f"signal has {count} leads, but got {len(self.leads)} names and {len(stated)} units.")
+        factors = [_MV_PER_UNIT.get(str(unit).strip().lower()) for unit in stated]
+        scale = np.array([factor or 1.0 for factor in factors], columns.dtype)
+        self.signal: np.ndarray = columns if (scale == 1).all() else columns * scale
+        self.units = tuple("mV" if factor else UNCALIBRATED for factor in factors)
+        self.name, self.annotations, self.warnings = str(name), annotations, tuple(warnings)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.signal) / self.fs
+
+    def lead_index(self, lead: str | int) -> int:
+        """The column of a lead given by name, in any letter case, or by number from 0."""
+        wanted = str(lead).strip().lower()
+        names = [name.strip().lower() for name in self.leads]
+        if not isinstance(lead, Integral):
+            matches = [column for column, name in enumerate(self.leads) if name == lead]
+            matches = matches or [column for column, name in enumerate(names) if name == wanted]
+            matches = matches or [column for column, name in enumerate(names) if _bare(name) == _bare(wanted)]
+            if matches:
+                return matches[0]
+        if wanted.isdecimal() and int(wanted) < len(names):
+            return int(wanted)
+        choices = ", ".join(f"{name} ({number})" for number, name in enumerate(self.leads))
+        raise InputError(f"{self.name} has no lead {lead!r}. Choose one by name or number: {choices}.")
+
+    def lead(self, lead: str | int) -> np.ndarray:
+        """The samples of one lead."""
+        return self.signal[:, self.lead_index(lead)]
+
+    def crop(self, start_s: float = 0.0, end_s: float | None = None) -> "Recording":
+        """A part of the recording, with its annotations moved in step."""
+        end_s = self.duration_s if end_s is None else min(end_s, self.duration_s)
+        if not 0 <= start_s < end_s:
+            raise InputError(f"Cannot crop {start_s:g} to {end_s:g} s from a recording of {self.duration_s:g} s.")
+        start, stop = round(start_s * self.fs), round(end_s * self.fs)
+        notes = self.annotations
+        if notes is not None:
+            notes = notes[notes["sample"].between(start, stop - 1)].reset_index(drop=True)
+            notes = notes.assign(sample=notes["sample"] - start)
+        return Recording(
+            self.signal[start:stop],
+            self.fs,
+            leads=self.leads,
+            units=self.units,
+            name=self.name,
+            annotations=notes,
+            warnings=self.warnings,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Recording {self.name!r}: {self.duration_s:.1f} s at {self.fs:g} Hz; {', '.join(self.leads)}>"
+
+
+def _bare(name: str) -> str:
+    """A lead's name without the prefixes that devices add, so that MLII and "ECG II" are both II."""
+    for prefix in ("ecg", "ekg", "lead", "ml"):
+        name = name.removeprefix(prefix).strip(" _-") or name
+    return name
