@@ -11,8 +11,18 @@ from ecglab.errors import InputError
 
 UNCALIBRATED = "a.u."
 MIN_RATE_HZ, MAX_RATE_HZ = 50.0, 50_000.0
-_MV_PER_UNIT = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
+_MV_PER_UNIT = {
+    **dict.fromkeys(["v", "volt", "в"], 1e3),
+    **dict.fromkeys(["mv", "millivolt", "mvolt", "мв"], 1.0),
+    **dict.fromkeys(["uv", "µv", "μv", "mcv", "microvolt", "mikrovolt", "uvolt", "µvolt", "μvolt", "мкв"], 1e-3),
+    **dict.fromkeys(["nv", "nanovolt"], 1e-6),
+}
 _MAX_LEADS = 64
+
+
+def millivolts_per(unit: str | None) -> float | None:
+    """How many mV one of a unit is, or None when it is not a voltage."""
+    return _MV_PER_UNIT.get(str(unit).strip().lower().removesuffix("s"))
 
 
 def checked_rate(fs: float) -> float:
@@ -78,7 +88,7 @@ class Recording:
         stated = [units] * count if units is None or isinstance(units, str) else list(units)
         if len(self.leads) != count or len(stated) != count:
             raise InputError(f"signal has {count} leads, but got {len(self.leads)} names and {len(stated)} units.")
-        factors = [_MV_PER_UNIT.get(str(unit).strip().lower()) for unit in stated]
+        factors = [millivolts_per(unit) for unit in stated]
         scale = np.array([factor or 1.0 for factor in factors], columns.dtype)
         self.signal: np.ndarray = columns if (scale == 1).all() else columns * scale
         self.units = tuple("mV" if factor else UNCALIBRATED for factor in factors)

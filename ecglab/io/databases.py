@@ -1,0 +1,97 @@
+"""Where a database's records are: in ECGLAB_DATA, in the cache, or still on PhysioNet."""
+
+import os
+import re
+from collections import Counter
+from pathlib import Path
+
+from ecglab.errors import InputError
+from ecglab.io.physionet import DataUnavailableError, Mirror, is_safe
+from ecglab.io.wfdb_files import beside, companions
+
+VERSIONS = {
+    **dict.fromkeys(["mitdb", "svdb", "afdb", "nsrdb", "vfdb", "qtdb", "nstdb", "ecg-arrhythmia"], "1.0.0"),
+    "ludb": "1.0.1",
+}
+_SLUGS = {"chapman": "ecg-arrhythmia"}
+
+
+def mirror(database: str, *, progress: bool = True) -> Mirror:
+    slug, version = _parse(database)
+    if version is None:
+        raise DataUnavailableError(
+            f"{database!r} is not in ECGLAB_DATA, and is not one of {', '.join([*VERSIONS, *_SLUGS])}. "
+            "Give any other PhysioNet database as SLUG/VERSION, such as ptbdb/1.0.0."
+        )
+    return Mirror(slug, version, progress=progress)
+
+
+def is_known(database: str) -> bool:
+    return is_safe(database) and (_parse(database)[1] is not None or bool(_own_folders(database)))
+
+
+def records(database: str) -> list[str]:
+    """The records of a database that are on this computer, in natural order. It never downloads."""
+    folders = _own_folders(database) + ([mirror(database).folder] if _parse(database)[1] else [])
+    names = {name for folder in folders for name in _records_in(folder)}
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(12), name))
+
+
+def record_path(database: str, record: str | int, *, signals: bool = True) -> Path:
+    """The path of a record without its extension: from ECGLAB_DATA, else the cache, else PhysioNet.
+
+    With `signals=False` a download takes only the header and the annotations.
+    Raises DataUnavailableError when the record is not at hand and cannot be downloaded.
+    """
+    name = str(record).removesuffix(".hea")
+    if not is_safe(name):
+        raise InputError(f"{name!r} is not a record's name. Give one such as 208.")
+    for folder in _own_folders(database):
+        if path := _locate(folder, name):
+            return path
+    source = mirror(database)
+    path = _locate(source.folder, name)
+    if path and (path.is_file() or not signals or all(path.with_name(file).exists() for file in companions(path))):
+        return path
+    return source.fetch(name, signals=signals)
+
+
+def snomed_codes(record: str | Path) -> list[str]:
+    """The SNOMED CT diagnoses on the `Dx` line of a WFDB header, as the Chapman database gives them."""
+    header = beside(Path(str(record).removesuffix(".hea")), "hea")
+    if not header.is_file():
+        raise InputError(f"There is no header {header}. Get a record's path from ecglab.io.record_path.")
+    line = re.search(r"^#\s*Dx:(.*)", header.read_text(encoding="utf-8", errors="replace"), re.MULTILINE)
+    return re.findall(r"\d+", line[1]) if line else []
+
+
+def _parse(database: str) -> tuple[str, str | None]:
+    if not is_safe(database) or database.count("/") > 1:
+        raise InputError(f"{database!r} is not a database. Give a name such as mitdb, or SLUG/VERSION.")
+    name, _, version = database.partition("/")
+    slug = _SLUGS.get(name, name)
+    return slug, version or VERSIONS.get(slug)
+
+
+def _own_folders(database: str) -> list[Path]:
+    root = os.environ.get("ECGLAB_DATA")
+    slug, version = _parse(database)
+    if not root or version != VERSIONS.get(slug, version):
+        return []
+    names = [slug, *(alias for alias in _SLUGS if _SLUGS[alias] == slug)]
+    return [folder for name in names if (folder := Path(root, name).expanduser()).is_dir()]
+
+
+def _records_in(folder: Path) -> dict[str, Path]:
+    """Records by name. The subfolder is part of the name only where two records would share one."""
+    paths = [header.with_suffix("") for header in folder.rglob("*.hea")] + list(folder.rglob("*.edf"))
+    counts = Counter(path.name for path in paths)
+    return {path.name if counts[path.name] == 1 else path.relative_to(folder).as_posix(): path for path in paths}
+
+
+def _locate(folder: Path, name: str) -> Path | None:
+    if beside(folder / name, "hea").is_file() or (name.endswith(".edf") and (folder / name).is_file()):
+        return folder / name
+    found = [header.with_suffix("") for header in folder.rglob(f"{name}.hea")]
+    found = found or list(folder.rglob(f"{name.removesuffix('.edf')}.edf"))
+    return found[0] if len(found) == 1 else None
