@@ -1,0 +1,113 @@
+"""Feedback on an exercise."""
+
+import os
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+ROUNDING = 1e-6
+
+
+def strict() -> bool:
+    """Whether a fault must stop the notebook, as it should when the chapters are tested or published."""
+    return os.environ.get("ECGLAB_STRICT_CHECKS") == "1"
+
+
+def check(
+    answer: Any,
+    expected: Any,
+    *,
+    hint: str = "",
+    tolerance: float | None = None,
+    mistakes: Mapping[Any, str] | Iterable[tuple[Any, str]] = (),
+) -> None:
+    """Print whether `answer` is right, and a hint if it is not. The expected value is never shown.
+
+    Numbers, arrays, strings (whatever their case), booleans, sets and dictionaries of these are compared.
+    `tolerance` is absolute, in the answer's units; without it only rounding error is forgiven.
+    `mistakes` gives likely wrong answers hints of their own, as a mapping or as (value, hint) pairs.
+    An answer given as a function without arguments is called here, so that its errors are told in words.
+    Nothing is raised, unless ECGLAB_STRICT_CHECKS=1: then all but a right answer is an AssertionError.
+    """
+    known = list(mistakes.items() if isinstance(mistakes, Mapping) else mistakes)
+    fault = _fault(answer, expected, hint, tolerance, known)
+    if fault and strict():
+        raise AssertionError(f"{fault} (answer: {answer!r}, expected: {expected!r})")
+    print(fault or "✓ Correct.")
+
+
+def _fault(answer: Any, expected: Any, hint: str, tolerance: float | None, mistakes: list[tuple[Any, str]]) -> str:
+    unanswered = "… Not answered yet. Replace the three dots in the cell above, run it, then run this cell again."
+    if callable(answer):
+        try:
+            answer = answer()
+        except Exception as error:
+            if "ellipsis" in str(error).lower() or "NoneType" in str(error):
+                return unanswered
+            return f"✗ Not yet. Your code stopped with {type(error).__name__}: {error}. {hint}".strip()
+    if _is_blank(answer) and not _is_blank(expected):
+        return unanswered
+    if _matches(answer, expected, tolerance):
+        return ""
+    for mistake, advice in mistakes:
+        if _matches(answer, mistake, tolerance):
+            return f"✗ Not yet. {advice}"
+    given, wanted = _kind(answer), _kind(expected)
+    form = f"The answer should be {wanted}, and yours is {given}." if given != wanted else ""
+    return " ".join(filter(None, ["✗ Not yet.", form, hint]))
+
+
+def _is_blank(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        return any(item is ... for item in value) or (len(value) > 0 and all(item is None for item in value))
+    return value is ... or value is None
+
+
+def _kind(value: Any) -> str:
+    import numpy as np
+
+    if isinstance(value, str):
+        return "a text in quotes"
+    if isinstance(value, Mapping):
+        return "a dictionary"
+    if isinstance(value, Set):
+        return "a set"
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        return f"{len(value)} items of different lengths"
+    if array.ndim:
+        return " × ".join(map(str, array.shape)) + (" value in a list" if array.size == 1 else " values")
+    if array.dtype.kind == "b":
+        return "True or False"
+    return "one number" if array.dtype.kind in "iufc" else f"a {type(value).__name__}"
+
+
+def _matches(answer: Any, expected: Any, tolerance: float | None) -> bool:
+    import numpy as np
+
+    if _kind(answer) != _kind(expected):
+        return False
+    if isinstance(expected, str):
+        return answer.strip().casefold() == expected.strip().casefold()
+    if isinstance(expected, Set):
+        return bool(answer == expected)
+    if isinstance(expected, Mapping):
+        return set(answer) == set(expected) and all(_matches(answer[k], expected[k], tolerance) for k in expected)
+    try:
+        given, wanted = np.asarray(answer), np.asarray(expected)
+    except ValueError:
+        return all(_matches(a, b, tolerance) for a, b in zip(answer, expected, strict=True))
+    if given.dtype.kind in "biufc" and wanted.dtype.kind in "biufc":
+        if tolerance is not None:
+            return bool(np.allclose(given, wanted, rtol=1e-12, atol=tolerance, equal_nan=True))
+        if wanted.dtype.kind in "biu":
+            return bool(np.allclose(given, wanted, rtol=0, atol=ROUNDING))
+        scale = np.abs(wanted[np.isfinite(wanted)]).max(initial=0) or 1
+        return bool(np.allclose(given, wanted, rtol=ROUNDING, atol=1e-9 * scale, equal_nan=True))
+    if wanted.ndim:
+        # As objects, or a number beside a text would be turned into a text.
+        items = (np.asarray(value, dtype=object).ravel() for value in (answer, expected))
+        return all(_matches(a, b, tolerance) for a, b in zip(*items, strict=True))
+    return answer is expected or (answer == expected) is True

@@ -1,0 +1,131 @@
+"""A figure that follows its controls."""
+
+import html
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ecglab.course.checks import strict
+from ecglab.errors import InputError
+
+# Under strict checks, no further extreme setting is tried once this much time has gone.
+EXTREMES_BUDGET_S = 3.0
+
+
+def explore(function: Callable[..., Any], /, **controls: Any) -> Any:
+    """A widget that redraws `function(**values)`, a plotly figure, whenever a control moves.
+
+    A control is an ipywidgets control, or an abbreviation as in `ipywidgets.interact`: (min, max[, step]) for a
+    slider, a list for a menu, a boolean for a tick box. An abbreviated control starts at the function's default.
+    An error is told in words above the last good figure. With ECGLAB_STRICT_CHECKS=1 it is raised instead, and
+    the ends of each control's range are tried as well.
+    """
+    import ipywidgets as widgets
+    import plotly.graph_objects as go
+
+    inputs = _controls(function, controls)
+    message = widgets.HTML()
+    shown: dict[str, Any] = {"data": [], "layout": {}}
+
+    def values() -> dict[str, Any]:
+        return {name: control.get_interact_value() for name, control in inputs.items()}
+
+    def draw(**changed: Any) -> dict[str, Any]:
+        figure = function(**values() | changed)
+        if not isinstance(figure, go.Figure):
+            raise InputError(f"The function must return a plotly figure, and it returned {type(figure).__name__}.")
+        return figure.to_dict()
+
+    def attempt() -> dict[str, Any]:
+        try:
+            figure = draw()
+        except Exception as error:
+            if strict():
+                raise
+            reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            message.value = f'<span style="color:#b3261e">These settings cannot be drawn. {html.escape(reason)}</span>'
+            return shown
+        message.value = ""
+        return figure
+
+    def redraw(_change: Any) -> None:
+        nonlocal shown
+        figure = attempt()
+        _update(canvas, shown, figure)
+        shown = figure
+
+    shown = attempt()
+    canvas = go.FigureWidget(shown)
+    if strict():
+        deadline = time.monotonic() + EXTREMES_BUDGET_S
+        for name, control in inputs.items():
+            for value in _extremes(control):
+                if time.monotonic() < deadline:
+                    draw(**{name: value})
+    for control in inputs.values():
+        control.observe(redraw, "value")
+    visible = [control for control in inputs.values() if isinstance(control, widgets.DOMWidget)]
+    return widgets.VBox([widgets.HBox(visible, layout={"flex_flow": "row wrap"}), message, canvas])
+
+
+def _controls(function: Callable[..., Any], abbreviations: dict[str, Any]) -> dict[str, Any]:
+    import inspect
+
+    import ipywidgets as widgets
+
+    parameters = inspect.signature(function).parameters
+    controls = {}
+    for name, abbreviation in abbreviations.items():
+        default = parameters[name].default if name in parameters else inspect.Parameter.empty
+        control = widgets.interactive.widget_from_abbrev(abbreviation, default)
+        if control is None:
+            raise InputError(f"{name}={abbreviation!r} is no control. Give (min, max, step), a list or a widget.")
+        if isinstance(control, widgets.DOMWidget):
+            control.description = control.description or name.replace("_", " ")
+            if hasattr(control.style, "description_width"):
+                control.style.description_width = "initial"
+            control.layout.width = control.layout.width or ("360px" if hasattr(control, "readout") else "auto")
+            control.layout.margin = "2px 16px 2px 2px"
+            if hasattr(control, "continuous_update"):
+                control.continuous_update = False  # A slow figure would otherwise trail behind the slider.
+        controls[name] = control
+    return controls
+
+
+def _extremes(control: Any) -> Iterator[Any]:
+    if hasattr(control, "_options_values"):
+        ends = [*control._options_values[:1], *control._options_values[-1:]]
+    elif hasattr(control, "base"):
+        ends = [control.base**control.min, control.base**control.max]
+    elif hasattr(control, "min"):
+        ends = [control.min, control.max]
+    else:
+        ends = [False, True] if isinstance(control.value, bool) else []
+    if isinstance(control.value, tuple) and control.value not in getattr(control, "_options_values", ()):
+        ends = [tuple(ends)]
+    return (value for value in ends if value != control.value)
+
+
+def _update(canvas: Any, old: dict[str, Any], new: dict[str, Any]) -> None:
+    """Send only what differs, which avoids a flicker and keeps the reader's zoom."""
+    from plotly.basedatatypes import Undefined
+
+    traces: dict[str, list[Any]] = {}
+    if [trace.get("type") for trace in old["data"]] == [trace.get("type") for trace in new["data"]]:
+        for index, (before, after) in enumerate(zip(old["data"], new["data"], strict=True)):
+            for key, value in _changes(before, after).items():
+                traces.setdefault(key, [Undefined] * len(new["data"]))[index] = value
+    else:
+        canvas.data = []
+        canvas.add_traces(new["data"])
+    layout = _changes(old["layout"], new["layout"])
+    for key, value in layout.items():
+        if key not in canvas.layout:
+            canvas.layout[key] = {} if value else None  # A further subplot's axis must be made before it is set.
+    canvas.plotly_update(restyle_data=traces, relayout_data=layout)
+
+
+def _changes(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    from plotly.io.json import to_json_plotly as text
+
+    return {key: new.get(key) for key in old | new if text(old.get(key)) != text(new.get(key))}
