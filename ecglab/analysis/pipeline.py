@@ -1,0 +1,54 @@
+"""`analyze`: choose a lead, measure it, and hand over to the statistics."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ecglab import io, measure
+from ecglab.analysis.caveats import caveats
+from ecglab.analysis.result import Analysis
+from ecglab.errors import InputError
+
+_BAR_FROM_S = 2 * 3600
+
+
+@contextmanager
+def _reporter(progress: Callable[[float], None] | bool | None, duration_s: float) -> Iterator[Callable[[float], None]]:
+    if callable(progress):
+        yield progress
+    elif progress or (progress is None and duration_s >= _BAR_FROM_S):
+        from tqdm import tqdm
+
+        with tqdm(total=100, desc="Measuring", bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
+            yield lambda share: bar.update(round(100 * share) - bar.n)
+    else:
+        yield lambda share: None
+
+
+def analyze(
+    recording: io.Recording | str | os.PathLike[str],
+    lead: str | int | None = None,
+    *,
+    method: str = "ecglab",
+    progress: Callable[[float], None] | bool | None = None,
+) -> Analysis:
+    """Measure one lead of a recording, or of the file at a path, as a cyclic random process.
+
+    `lead` is a name or a number; by default lead II, else the lead that reads best. `method` is "ecglab" or
+    "neurokit". `progress` is a bar, shown by default from two hours of signal, or a function of the share done.
+    """
+    if isinstance(recording, str | os.PathLike):
+        recording = io.read(recording)
+    if not isinstance(recording, io.Recording):
+        raise InputError(
+            f"analyze needs a Recording; got {type(recording).__name__}. Use ecglab.Recording(signal, fs) for an array."
+        )
+    column = measure.choose_lead(recording) if lead is None else recording.lead_index(lead)
+    with _reporter(progress, recording.duration_s) as report:
+        try:
+            measured = measure.measure_lead(recording.signal[:, column], recording.fs, method=method, progress=report)
+        except InputError as error:
+            raise InputError(f"{recording.name}, lead {recording.leads[column]}: {error}") from error.__cause__
+        report(1.0)
+    notes = caveats(recording, column, measured.beats, measured.episodes, chosen=lead is None)
+    return Analysis(recording, column, measured.signal, measured.beats, measured.episodes, method, tuple(notes))

@@ -1,0 +1,186 @@
+"""`Analysis`: what was measured, and the statistics that follow from it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ecglab import __version__, cyclic, measure, stats
+from ecglab.analysis import summary
+from ecglab.analysis.findings import findings
+from ecglab.errors import InputError
+from ecglab.io import Recording, store
+from ecglab.measure.episodes import spans_of
+from ecglab.measure.table import LABELS
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """The analysis of one lead, as `ecglab.analyze` and `ecglab.load` return it.
+
+    `signal` is that lead, cleaned. Each statistic is computed from `beats` and `episodes` when first asked for.
+    """
+
+    recording: Recording
+    lead_index: int
+    signal: np.ndarray
+    beats: pd.DataFrame
+    episodes: pd.DataFrame
+    method: str
+    warnings: tuple[str, ...]
+
+    @property
+    def fs(self) -> float:
+        return self.recording.fs
+
+    @property
+    def lead(self) -> str:
+        return self.recording.leads[self.lead_index]
+
+    @property
+    def units(self) -> str:
+        """ "mV", or "a.u." for a recording with no calibration."""
+        return self.recording.units[self.lead_index]
+
+    @cached_property
+    def cycles(self) -> cyclic.Cycles:
+        return cyclic.ecg_cycles(self.beats, self.fs, spans_of(self.episodes, "unreadable"))
+
+    @cached_property
+    def rhythm(self) -> pd.DataFrame:
+        """The rhythm function T(t, 1) at the start of each zone, in seconds."""
+        return cyclic.discrete_rhythm(self.cycles)
+
+    @cached_property
+    def moments(self) -> cyclic.Moments | None:
+        """The mean cycle and its variance over all valid cycles, ectopic ones too. None if there is no such cycle."""
+        return cyclic.estimate_moments(self.signal, self.fs, self.cycles) if self.cycles.valid.any() else None
+
+    @cached_property
+    def avf(self) -> pd.DataFrame:
+        """The amplitude variability function: a row for each beat, a column for each wave."""
+        return cyclic.amplitude_variability(self.beats)
+
+    @cached_property
+    def tvf(self) -> pd.DataFrame:
+        """The time variability function in seconds: a row for each beat, a column for each wave."""
+        return cyclic.time_variability(self.beats)
+
+    @cached_property
+    def avf_summary(self) -> pd.DataFrame:
+        """The ten descriptors and the stationarity verdict of each wave's AVF."""
+        return stats.summarise(self.avf)
+
+    @cached_property
+    def tvf_summary(self) -> pd.DataFrame:
+        """The ten descriptors and the stationarity verdict of each wave's TVF."""
+        return stats.summarise(self.tvf)
+
+    @cached_property
+    def hrv(self) -> dict[str, Any]:
+        return measure.hrv(self.beats)
+
+    @cached_property
+    def ectopy(self) -> dict[str, Any]:
+        return measure.ectopy(self.beats, self.episodes)
+
+    @cached_property
+    def findings(self) -> dict[str, Any]:
+        return findings(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as strict JSON. What cannot be computed is None."""
+        beats, rate = self.beats, measure.heart_rate(self.beats)
+        valid = beats[beats["valid"]]
+        normal = valid.loc[valid["label"] == "N", ["pr_ms", "qrs_ms", "qt_ms", "qtc_ms"]]
+        # A wave that few beats show is more likely noise than the patient's usual one.
+        intervals = {
+            name: values.median() if 2 * values.count() > len(normal) else None for name, values in normal.items()
+        }
+        unavailable = {
+            name: "most normal beats lack a wave that it needs" for name in intervals if intervals[name] is None
+        }
+        if rate is None:
+            unavailable["heart_rate_bpm"] = "needs two valid beats in a row"
+        zones_ms = self.cycles.durations[self.cycles.valid] * 1000
+        return _strict(
+            {
+                "name": self.recording.name,
+                "lead": self.lead,
+                "fs": self.fs,
+                "duration_s": self.recording.duration_s,
+                "units": self.units,
+                "method": self.method,
+                "n_beats": len(beats),
+                "n_valid_beats": len(valid),
+                "labels": {label: (valid["label"] == label).sum() for label in LABELS},
+                "heart_rate_bpm": rate,
+                "intervals": intervals,
+                "n_cycles": len(zones_ms),
+                "zones": {zone: {"mean_ms": ms.mean(), "std_ms": ms.std()} for zone, ms in zones_ms.items()},
+                "hrv": self.hrv,
+                "avf": self.avf_summary.to_dict("index"),
+                "tvf": self.tvf_summary.to_dict("index"),
+                "ectopy": self.ectopy,
+                "episodes": self.episodes.to_dict("records"),
+                "findings": self.findings,
+                "unavailable": unavailable,
+                "warnings": self.warnings,
+            }
+        )
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Store the analysis and its recording in a folder, for `ecglab.load`."""
+        save_with_exports(self, Path(folder), {})
+
+    def __repr__(self) -> str:
+        return summary.as_text(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self.to_dict())
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_strict(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def save_with_exports(analysis: Analysis, folder: Path, exports: Mapping[str, bytes]) -> None:
+    recording = analysis.recording
+    content = {
+        "ecglab_version": __version__,
+        "recording": {name: getattr(recording, name) for name in ("fs", "leads", "units", "name", "warnings")},
+        "lead_index": analysis.lead_index,
+        "method": analysis.method,
+        "warnings": analysis.warnings,
+        "results": analysis.to_dict(),
+    }
+    data = {
+        "recording": recording.signal,
+        "signal": analysis.signal,
+        "beats": analysis.beats,
+        "episodes": analysis.episodes,
+    }
+    if recording.annotations is not None:
+        data["annotations"] = recording.annotations
+    store.write(folder, _strict(content), data, exports)
+
+
+def load(folder: str | os.PathLike[str]) -> Analysis:
+    """Open what `Analysis.save` or `ecglab analyze --out` stored."""
+    content, data = store.read(Path(folder))
+    try:
+        recording = Recording(data["recording"], **content["recording"], annotations=data.get("annotations"))
+        measured = data["signal"], data["beats"], data["episodes"]
+        return Analysis(recording, content["lead_index"], *measured, content["method"], tuple(content["warnings"]))
+    except (KeyError, TypeError) as error:
+        raise InputError(f"The saved analysis in {folder} is damaged: it lacks {error}.") from None

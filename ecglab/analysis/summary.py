@@ -1,0 +1,64 @@
+"""The few lines that sum up an analysis, as text and as HTML."""
+
+from html import escape
+from typing import Any
+
+_LABEL_NAMES = {"N": "normal", "S": "supraventricular", "V": "ventricular", "F": "fusion", "Q": "paced or unclassified"}
+
+
+def clock(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.3g} s"
+    return f"{seconds / 60:.3g} min" if seconds < 7200 else f"{seconds / 3600:.3g} h"
+
+
+def _listed(values: dict[str, Any], names: dict[str, str], unit: str) -> str:
+    return ", ".join(f"{name} {values[key]:,.0f} {unit}" for key, name in names.items() if values[key] is not None)
+
+
+def _variability(row: dict[str, Any], scale: float, unit: str) -> str:
+    verdict = "too few cycles to test" if row["verdict"] == "too few" else row["verdict"]
+    return verdict if row["std"] is None else f"SD {row['std'] * scale:.3g} {unit}, {verdict}"
+
+
+def rows(results: dict[str, Any]) -> list[tuple[str, str]]:
+    """Pairs of a heading and its value in words, from `Analysis.to_dict()`."""
+    hrv, rate = results["hrv"], results["heart_rate_bpm"]
+    kinds = [f"{count:,} {_LABEL_NAMES[label]}" for label, count in results["labels"].items() if count]
+    if left_out := results["n_beats"] - results["n_valid_beats"]:
+        kinds.append(f"{left_out:,} left out")
+    variability = [
+        _listed(hrv, {"sdnn_ms": "SDNN", "rmssd_ms": "RMSSD"}, "ms"),
+        _listed(hrv, {"lf_ms2": "LF", "hf_ms2": "HF"}, "ms²"),
+    ]
+    intervals = _listed(results["intervals"], {"pr_ms": "PR", "qrs_ms": "QRS", "qt_ms": "QT", "qtc_ms": "QTc"}, "ms")
+    af_s = sum(episode["end_s"] - episode["start_s"] for episode in results["episodes"] if episode["kind"] == "af")
+    return [
+        ("Signal", f"lead {results['lead']}, {clock(results['duration_s'])} at {results['fs']:.6g} Hz"),
+        ("Beats", f"{results['n_beats']:,}: {', '.join(kinds)}"),
+        ("Heart rate", f"{rate:.1f} bpm" if rate else results["unavailable"]["heart_rate_bpm"]),
+        ("Intervals", intervals or "too few normal beats to measure"),
+        ("HRV", ", ".join(filter(None, variability)) or hrv["unavailable"]["sdnn_ms"]),
+        ("AVF of R", _variability(results["avf"]["R"], 1, results["units"])),
+        ("TVF of R", _variability(results["tvf"]["R"], 1000, "ms")),
+        ("Ectopic pattern", results["ectopy"]["category"]),
+        ("AF episodes", f"{clock(af_s)} in all" if af_s else "none found"),
+    ]
+
+
+def as_text(results: dict[str, Any]) -> str:
+    lines = [results["name"], *(f"  {heading:<16} {value}" for heading, value in rows(results))]
+    return "\n".join([*lines, *(f"Note: {note}" for note in results["warnings"]), results["findings"]["disclaimer"]])
+
+
+def as_html(results: dict[str, Any]) -> str:
+    cell = 'style="text-align:left;padding:2px 14px 2px 0"'
+    body = "".join(
+        f"<tr><th {cell}>{heading}</th><td {cell}>{escape(value)}</td></tr>" for heading, value in rows(results)
+    )
+    notes = "".join(f"<p><b>Note:</b> {escape(note)}</p>" for note in results["warnings"])
+    # MathJax would otherwise typeset a file name with two dollar signs in it.
+    return (
+        f'<div class="ecglab-summary tex2jax_ignore mathjax_ignore"><h4>{escape(results["name"])}</h4>'
+        f"<table>{body}</table>{notes}<p><i>{results['findings']['disclaimer']}</i></p></div>"
+    )

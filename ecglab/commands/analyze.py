@@ -1,0 +1,32 @@
+"""Analyse a recording, and print a summary."""
+
+import argparse
+import json
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a recording; without it, the built-in one")
+    parser.add_argument("--lead", metavar="L", help="a name, or a number from 0; by default II, else the best lead")
+    parser.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate, for a file that has none")
+    parser.add_argument("--units", metavar="U", help="V, mV or uV, for a file that does not say")
+    parser.add_argument("--method", choices=["ecglab", "neurokit"], default="ecglab", help="what marks beats and waves")
+    parser.add_argument("--json", action="store_true", help="print all results as JSON")
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help="write the analysis, CSV tables and an HTML report")
+
+
+def run(options: argparse.Namespace) -> None:
+    import ecglab
+
+    if options.file is not None:
+        recording = ecglab.read(options.file, fs=options.fs, units=options.units)
+    elif options.fs is not None or options.units is not None:
+        raise ecglab.InputError("--fs and --units describe a FILE, and none was given.")
+    else:
+        recording = ecglab.example()
+    analysis = ecglab.analyze(recording, options.lead, method=options.method)
+    report = ecglab.report.write(analysis, options.out) if options.out else None
+    if options.json:
+        print(json.dumps(analysis.to_dict(), indent=1, allow_nan=False))
+    else:
+        print(analysis if report is None else f"{analysis}\nReport: {report}")

@@ -1,0 +1,108 @@
+"""Rhythm-adaptive statistics: cycles brought to one phase grid, their mean and their variance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ecglab.cyclic.zones import Cycles
+from ecglab.errors import InputError
+
+_VALUES_AT_ONCE = 2**16
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Moments:
+    """Mean and variance at each phase. Zone `j` has `lengths[j]` phases and lasts `durations_s[j]` on average."""
+
+    mean: np.ndarray
+    variance: np.ndarray
+    zones: tuple[str, ...]
+    lengths: np.ndarray
+    durations_s: np.ndarray
+    n_cycles: int
+
+    @property
+    def borders_s(self) -> np.ndarray:
+        """Zone borders of a cycle of average durations."""
+        return np.append(0, np.cumsum(self.durations_s))
+
+    @property
+    def time_s(self) -> np.ndarray:
+        """Time of each phase in a cycle of average durations."""
+        return phase_times(self.borders_s[None], self.lengths)[0]
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {"time_s": self.time_s, "zone": np.repeat(self.zones, self.lengths)}
+        return pd.DataFrame({**columns, "mean": self.mean, "variance": self.variance}).rename_axis("phase")
+
+    def __repr__(self) -> str:
+        return f"<Moments of {self.n_cycles} cycles at {len(self.mean)} phases>"
+
+
+def zone_lengths(cycles: Cycles, fs: float) -> np.ndarray:
+    """Samples that each zone gets on the common grid: its mean duration over the valid cycles, and at least one."""
+    if not cycles.valid.any():
+        raise InputError("There is no complete, valid cycle. A cycle needs two readable beats in a row.")
+    return np.maximum(np.round(np.diff(cycles.borders[cycles.valid]).mean(axis=0) * fs), 1).astype(int)
+
+
+def phase_times(borders: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The instant of each phase in each cycle."""
+    share = np.concatenate([np.arange(length) / length for length in lengths])
+    return np.repeat(borders[:, :-1], lengths, axis=1) + np.repeat(np.diff(borders), lengths, axis=1) * share
+
+
+def _checked(signal: ArrayLike, fs: float, cycles: Cycles, lengths: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
+    samples = np.asarray(signal)
+    samples = samples[:, 0] if samples.ndim == 2 and samples.shape[1] == 1 else samples
+    if samples.ndim != 1:
+        raise InputError(f"signal must be one lead; got shape {samples.shape}.")
+    if len(cycles) and not 0 <= cycles.borders[0, 0] <= cycles.borders[-1, -1] <= (len(samples) + 1) / fs:
+        raise InputError(
+            f"The borders run from {cycles.borders[0, 0]:g} to {cycles.borders[-1, -1]:g} s, but the signal "
+            f"lasts {len(samples) / fs:g} s. Borders are in seconds, not samples."
+        )
+    counts = zone_lengths(cycles, fs) if lengths is None else np.asarray(lengths, int)
+    if counts.shape != (len(cycles.zones),) or (counts < 1).any():
+        raise InputError(f"lengths must be {len(cycles.zones)} positive numbers, one for each zone; got {lengths}.")
+    return samples if samples.dtype.kind == "f" else samples.astype(float), counts
+
+
+def _read(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    before = np.minimum(positions.astype(np.intp), len(signal) - 2)
+    value = signal[before]
+    return value + (signal[before + 1] - value) * (positions - before)
+
+
+def resample_cycles(
+    signal: ArrayLike, fs: float, cycles: Cycles, *, lengths: Sequence[int] | np.ndarray | None = None
+) -> np.ndarray:
+    """Every cycle, valid or not, as one row, with the same number of samples in each zone."""
+    samples, counts = _checked(signal, fs, cycles, lengths)
+    return _read(samples, phase_times(cycles.borders * fs, counts))
+
+
+def estimate_moments(
+    signal: ArrayLike, fs: float, cycles: Cycles, *, lengths: Sequence[int] | np.ndarray | None = None
+) -> Moments:
+    """The mean cycle and the variance function of the valid cycles, averaged along the rhythm function."""
+    samples, counts = _checked(signal, fs, cycles, lengths)
+    borders = cycles.borders[cycles.valid]
+    if not len(borders):
+        raise InputError("There is no valid cycle to average.")
+    # Sums are taken about the first cycle, so that a large offset costs no precision.
+    origin = _read(samples, phase_times(borders[:1] * fs, counts))[0]
+    total, squares = np.zeros((2, counts.sum()))
+    at_once = max(_VALUES_AT_ONCE // int(counts.sum()), 1)
+    for first in range(0, len(borders), at_once):
+        rows = _read(samples, phase_times(borders[first : first + at_once] * fs, counts)) - origin
+        total += rows.sum(axis=0)
+        squares += np.einsum("ij,ij->j", rows, rows)
+    if np.isnan(total).any():
+        raise InputError("A valid cycle has missing samples. Leave that cycle out, or mark it as not valid.")
+    shift = total / len(borders)
+    variance = np.maximum(squares / len(borders) - shift**2, 0)
+    return Moments(origin + shift, variance, cycles.zones, counts, np.diff(borders).mean(axis=0), len(borders))

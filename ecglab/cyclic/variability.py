@@ -1,0 +1,31 @@
+"""The amplitude and time variability functions (AVF and TVF) of the five waves."""
+
+import numpy as np
+import pandas as pd
+
+from ecglab.measure import WAVES
+
+
+def amplitude_variability(beats: pd.DataFrame) -> pd.DataFrame:
+    """Change of each wave's amplitude since the last valid beat that has the wave, in the signal's units.
+
+    One column a wave, one row a beat. Artefact cycles and absent waves are missing.
+    """
+    valid = beats["valid"].to_numpy(bool)
+    changes = np.full((len(beats), len(WAVES)), np.nan)
+    for column, wave in enumerate(WAVES):
+        amplitudes = beats[f"{wave.lower()}_amp"].to_numpy(float)
+        rows = np.flatnonzero(valid & ~np.isnan(amplitudes))
+        changes[rows[1:], column] = np.diff(amplitudes[rows])
+    return pd.DataFrame(changes, index=beats.index, columns=list(WAVES))
+
+
+def time_variability(beats: pd.DataFrame) -> pd.DataFrame:
+    """Seconds from each wave's peak in the beat before to its peak in this one. For R it is the RR series.
+
+    A value needs two valid neighbouring beats that both have the wave, so it never spans a gap.
+    """
+    times = beats[["time_s" if wave == "R" else f"{wave.lower()}_time_s" for wave in WAVES]].to_numpy(float)
+    steps = np.diff(np.where(beats["valid"].to_numpy(bool)[:, None], times, np.nan), axis=0, prepend=np.nan)
+    steps[beats["rr_ms"].isna().to_numpy()] = np.nan
+    return pd.DataFrame(steps, index=beats.index, columns=list(WAVES))

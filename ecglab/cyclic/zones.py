@@ -1,0 +1,104 @@
+"""Cycles and their zones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ecglab.errors import InputError
+
+ECG_ZONES = ("P", "PQ", "QR", "RS", "ST", "T", "TP")
+
+# Seconds from R to each zone's start, for a record that never shows that border.
+_TEXTBOOK_OFFSETS_S = np.array([-0.20, -0.10, -0.04, 0.0, 0.05, 0.15, 0.35])
+_R = 3
+
+
+class Cycles:
+    """The zone borders of any cyclic signal, in seconds.
+
+    `borders` has a row for each cycle: the start of each zone, then the cycle's end. `valid` is false for an
+    artefact cycle, which enters no statistic. `imputed` flags the zone starts that were not measured.
+    `beat` is each cycle's row in the beat table.
+    """
+
+    def __init__(
+        self,
+        borders: ArrayLike,
+        zones: Sequence[str] | None = None,
+        *,
+        valid: ArrayLike | None = None,
+        imputed: ArrayLike | None = None,
+        beat: ArrayLike | None = None,
+    ) -> None:
+        self.borders = np.asarray(borders, float)
+        if self.borders.ndim != 2 or self.borders.shape[1] < 2:
+            raise InputError(f"borders must be cycles × (zones + 1), in seconds; got shape {self.borders.shape}.")
+        if not np.isfinite(self.borders).all() or (np.diff(self.borders.ravel()) < -1e-9).any():
+            raise InputError("borders must be finite times that never decrease, within a cycle or to the next.")
+        count, zone_count = len(self.borders), self.borders.shape[1] - 1
+        self.zones = tuple(f"zone {j + 1}" for j in range(zone_count)) if zones is None else tuple(zones)
+        if len(self.zones) != zone_count:
+            raise InputError(f"borders has {zone_count} zones, but {len(self.zones)} names were given.")
+        self.valid = np.ones(count, bool) if valid is None else np.asarray(valid, bool)
+        self.imputed = np.zeros((count, zone_count), bool) if imputed is None else np.asarray(imputed, bool)
+        self.beat = np.arange(count) if beat is None else np.asarray(beat, int)
+        if not len(self.valid) == len(self.imputed) == len(self.beat) == count:
+            raise InputError(f"valid, imputed and beat need one entry for each of the {count} cycles.")
+
+    def __len__(self) -> int:
+        return len(self.borders)
+
+    def __getitem__(self, which: slice | np.ndarray | pd.Series) -> "Cycles":
+        """Some of the cycles, by slice, mask or row numbers."""
+        rows = which if isinstance(which, slice) else np.asarray(which)
+        return Cycles(
+            self.borders[rows], self.zones, valid=self.valid[rows], imputed=self.imputed[rows], beat=self.beat[rows]
+        )
+
+    @property
+    def durations(self) -> pd.DataFrame:
+        """Seconds that each zone lasts, one row a cycle."""
+        return pd.DataFrame(np.diff(self.borders), columns=list(self.zones)).rename_axis("cycle")
+
+    def to_frame(self) -> pd.DataFrame:
+        """The zone table: each zone's start, the cycle's end, and which starts were imputed."""
+        starts = {f"{zone}_start_s": self.borders[:, j] for j, zone in enumerate(self.zones)}
+        flags = {f"{zone}_imputed": self.imputed[:, j] for j, zone in enumerate(self.zones)}
+        columns = {"beat": self.beat, "valid": self.valid, **starts, "end_s": self.borders[:, -1], **flags}
+        return pd.DataFrame(columns).rename_axis("cycle")
+
+    def __repr__(self) -> str:
+        return f"<Cycles: {len(self)} cycles, {int(self.valid.sum())} valid; zones {', '.join(self.zones)}>"
+
+
+def _typical_offsets(offsets: np.ndarray) -> np.ndarray:
+    medians = pd.DataFrame(offsets).median().to_numpy()
+    return np.where(np.isnan(medians), _TEXTBOOK_OFFSETS_S, medians)
+
+
+def ecg_cycles(beats: pd.DataFrame, fs: float, unreadable_s: ArrayLike = ()) -> Cycles:
+    """Cut a beat table into cycles of the seven `ECG_ZONES`, each from one P onset to the next.
+
+    The QRS complex is cut at its main deflection. An absent wave gets borders at the record's typical offsets.
+    Cycles tile each readable stretch, whose last beat only closes the cycle before it.
+    """
+    r = beats["time_s"].to_numpy()
+    marks = beats[["p_on", "p_off", "qrs_on", "sample", "qrs_off", "t_on", "t_off"]].to_numpy(float) / fs
+    marks[:, _R] = r
+    imputed = np.isnan(marks)
+    starts = np.where(imputed, r[:, None] + _typical_offsets(marks - r[:, None]), marks)
+    # Measured borders win: an imputed one stops at the nearest measured one on either side.
+    known = marks.ravel()
+    floor, ceiling = np.fmax.accumulate(known), np.fmin.accumulate(known[::-1])[::-1]
+    starts = np.where(imputed, np.fmin(np.fmax(starts.ravel(), floor), ceiling).reshape(marks.shape), starts)
+    starts[:, :_R] = np.clip(starts[:, :_R], np.append(-np.inf, r[:-1])[:, None], r[:, None])
+    # Where a P starts before the last T ends, T ends there.
+    starts = np.minimum.accumulate(starts.ravel()[::-1])[::-1].reshape(marks.shape)
+    borders = np.column_stack([starts[:-1], starts[1:, 0]])
+
+    spans = np.reshape(np.asarray(unreadable_s, float), (-1, 2))
+    broken = np.searchsorted(spans[:, 0], r[1:]) > np.searchsorted(spans[:, 1], borders[:, 0], "right")
+    kept = np.flatnonzero(~broken & (borders[:, 0] >= 0) & beats["rr_ms"].notna().to_numpy()[1:])
+    return Cycles(borders[kept], ECG_ZONES, valid=beats["valid"].to_numpy(bool)[kept], imputed=imputed[kept], beat=kept)

@@ -1,0 +1,24 @@
+"""From a signal to its beats: cleaning, detection, waves, labels, episodes and HRV."""
+
+from ecglab.measure.beats import detect_beats
+from ecglab.measure.cleaning import clean, find_mains
+from ecglab.measure.leads import choose_lead
+from ecglab.measure.patterns import count_patterns, ectopy
+from ecglab.measure.peaks import WAVES
+from ecglab.measure.pipeline import measure_lead
+from ecglab.measure.rate_variability import heart_rate, hrv, hrv_spectrum, nn_intervals
+
+__all__ = [
+    "WAVES",
+    "choose_lead",
+    "clean",
+    "count_patterns",
+    "detect_beats",
+    "ectopy",
+    "find_mains",
+    "heart_rate",
+    "hrv",
+    "hrv_spectrum",
+    "measure_lead",
+    "nn_intervals",
+]

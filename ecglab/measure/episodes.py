@@ -1,0 +1,20 @@
+"""The table of episodes: stretches of one kind, such as "af" or "unreadable"."""
+
+import numpy as np
+import pandas as pd
+
+
+def episode_table(spans_s: dict[str, np.ndarray]) -> pd.DataFrame:
+    spans = np.concatenate([np.reshape(each, (-1, 2)) for each in spans_s.values()]).astype(float)
+    kinds = pd.Series([kind for kind, each in spans_s.items() for _ in each], dtype=str)
+    table = pd.DataFrame({"kind": kinds, "start_s": spans[:, 0], "end_s": spans[:, 1]})
+    return table.sort_values("start_s", kind="stable", ignore_index=True)
+
+
+def spans_of(episodes: pd.DataFrame, kind: str) -> np.ndarray:
+    """Start and end, in seconds, of each episode of one kind."""
+    return episodes.loc[episodes["kind"] == kind, ["start_s", "end_s"]].to_numpy(float)
+
+
+def seconds_of(episodes: pd.DataFrame, kind: str) -> float:
+    return float(np.diff(spans_of(episodes, kind)).sum())

@@ -1,0 +1,37 @@
+"""Stretches with no signal: missing samples, and a trace that stands still."""
+
+import numpy as np
+
+from ecglab.measure.windows import merge, runs
+
+_STILL_S = 0.5
+_LONGEST_DIASTOLE_S = 3.0
+
+
+def bridge(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The signal with straight lines over its missing samples, so that filters can run, and where those were."""
+    missing = ~np.isfinite(signal)
+    if not missing.any():
+        return signal, np.empty((0, 2), int)
+    gaps, bridged = runs(missing), signal.copy()
+    rims = np.unique(gaps - [1, 0])
+    rims = rims[(rims >= 0) & (rims < len(signal))]
+    for start in range(0, len(signal), 2**20):
+        holes = start + np.flatnonzero(missing[start : start + 2**20])
+        bridged[holes] = np.interp(holes, rims, signal[rims]) if len(rims) else 0.0
+    return bridged, gaps
+
+
+def flat_stretches(signal: np.ndarray, fs: float, beats: int) -> np.ndarray:
+    """Where a lead is off or the amplifier is saturated."""
+    found = [np.empty((0, 2), int)]
+    for start in range(0, len(signal), 2**20):
+        piece = signal[start : start + 2**20 + 1]
+        still = runs(piece[1:] == piece[:-1])
+        at_a_cut = (still[:, 0] == 0) | (still[:, 1] == len(piece) - 1)
+        found.append(start + still[at_a_cut | (still[:, 1] - still[:, 0] >= _STILL_S * fs)])
+    still = merge(np.concatenate(found))
+    still = still[still[:, 1] - still[:, 0] >= _STILL_S * fs] + [0, 1]
+    if len(still) > 0.3 * beats:  # a noise-free simulation stands still in every cycle
+        still = still[still[:, 1] - still[:, 0] >= _LONGEST_DIASTOLE_S * fs]
+    return still

@@ -1,0 +1,41 @@
+"""Run the shipped networks with ONNX Runtime, a block at a time."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+MODELS = Path(__file__).parents[1] / "models"
+
+# Blocks start on the networks' coarsest grid and overlap by more than they can see, so a cut changes nothing.
+_GRID = 32
+BLOCK = 1024 * _GRID
+_HALO = 32 * _GRID
+
+
+@cache
+def _session(model: str) -> Any:
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1  # threads gain little here, and fight each other in a cohort run
+    options.log_severity_level = 3
+    weights = (MODELS / f"{model}.onnx").read_bytes()
+    return onnxruntime.InferenceSession(weights, options, providers=["CPUExecutionProvider"])
+
+
+def run(model: str, **inputs: np.ndarray) -> np.ndarray:
+    return _session(model).run(None, inputs)[0]
+
+
+def run_in_blocks(model: str, signal: np.ndarray, frame: int) -> Iterator[np.ndarray]:
+    """Logits of shape (classes, frames) for each block in turn. A frame covers `frame` samples."""
+    for start in range(0, len(signal), BLOCK):
+        first, stop = max(start - _HALO, 0), min(start + BLOCK, len(signal))
+        piece = signal[first : stop + _HALO]
+        if len(piece) % _GRID:
+            piece = np.pad(piece, (0, -len(piece) % _GRID))
+        logits = run(model, input=piece[None, None, None])[0, :, 0]
+        yield logits[:, (start - first) // frame : -(-(stop - first) // frame)]

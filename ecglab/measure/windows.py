@@ -1,0 +1,76 @@
+"""Array helpers that treat all beats at once."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+
+def gather(signal: np.ndarray, starts: np.ndarray, width: int) -> np.ndarray:
+    """One row of `width` samples from each start. Beyond the signal's ends, the end sample repeats."""
+    inside = (starts >= 0) & (starts + width <= len(signal))
+    if len(signal) >= width:
+        rows = sliding_window_view(signal, width)[np.where(inside, starts, 0)]
+    else:
+        rows = np.empty((len(starts), width), signal.dtype)
+    if not inside.all():
+        rows[~inside] = signal[np.clip(starts[~inside, None] + np.arange(width), 0, len(signal) - 1)]
+    return rows
+
+
+def batches(rows: int, width: int) -> list[slice]:
+    """Slices of rows that each hold about a million values, which bounds the memory of a long record."""
+    size = max(2**20 // max(width, 1), 1)
+    return [slice(first, first + size) for first in range(0, rows, size)]
+
+
+def vertex(rows: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Position and height of the parabola through each row's maximum `at` and its two neighbours."""
+    each = np.arange(len(rows))
+    left, top, right = (rows[each, np.clip(at + side, 0, rows.shape[1] - 1)].astype(float) for side in (-1, 0, 1))
+    bend = left - 2 * top + right
+    is_peak = (bend < 0) & (top >= left) & (top >= right)
+    shift = np.divide(left - right, 2 * bend, out=np.zeros(len(rows)), where=is_peak)
+    return at + shift, top - (left - right) * shift / 4
+
+
+def running_quantile(values: np.ndarray, half: int, share: float = 0.5) -> np.ndarray:
+    """A quantile of each value's `half` neighbours on either side and itself. Missing values are skipped."""
+    if not len(values):
+        return np.empty(0)
+    padded = np.full(len(values) + 2 * half, np.nan, np.float32)
+    padded[half:-half] = values
+    known = np.cumsum(np.append(0, ~np.isnan(padded)))
+    counts = known[2 * half + 1 :] - known[: len(values)]
+    ordered = np.sort(sliding_window_view(padded, 2 * half + 1), axis=1)
+    position, each = np.maximum(counts - 1, 0) * share, np.arange(len(values))
+    return (ordered[each, np.floor(position).astype(int)] + ordered[each, np.ceil(position).astype(int)]) / 2.0
+
+
+def points_up(up: np.ndarray, down: np.ndarray) -> np.ndarray:
+    """Which of a wave's two deflections to take as its peak.
+
+    A biphasic wave keeps the side that its neighbours take, unless the other is clearly larger.
+    Otherwise noise would flip the peak from beat to beat, and fill the variability functions with jumps.
+    """
+    lean = (up - down) / (np.abs(up) + np.abs(down) + 1e-300)
+    usual = running_quantile(np.where(np.abs(lean) < 0.5, lean, np.nan), 30)
+    return np.where(np.abs(lean) > 0.25, lean, np.nan_to_num(usual) + 1e-3 * lean) >= 0
+
+
+def runs(mask: np.ndarray) -> np.ndarray:
+    """Start and stop of each run of true values, one run a row."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def merge(spans: np.ndarray, within: float = 0.0) -> np.ndarray:
+    """Sort spans, and join those that overlap or lie `within` of each other."""
+    if not len(spans):
+        return spans.reshape(0, 2)
+    spans = spans[np.argsort(spans[:, 0])]
+    reach = np.maximum.accumulate(spans[:, 1])
+    opens = np.append(True, spans[1:, 0] > reach[:-1] + within)
+    return np.column_stack([spans[opens, 0], reach[np.append(opens[1:], True)]])
+
+
+def touches(spans: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Whether each interval meets any of the sorted, separate spans."""
+    return np.searchsorted(spans[:, 0], stops, "right") > np.searchsorted(spans[:, 1], starts, "right")

@@ -1,0 +1,14 @@
+"""Descriptors and stationarity of several series in one table."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from ecglab.stats.descriptors import describe
+from ecglab.stats.stationary import stationarity
+
+
+def summarise(series: pd.DataFrame, *, alpha: float = 0.05) -> pd.DataFrame:
+    """A row for each column of `series`: its ten descriptors, then its stationarity verdict and tests."""
+    rows = [describe(values) | asdict(stationarity(values, alpha=alpha)) for values in series.to_numpy(float).T]
+    return pd.DataFrame(rows, index=series.columns)

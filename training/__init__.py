@@ -1,0 +1,1 @@
+"""Seeded commands that rebuild the weights in `ecglab/models`. See `docs/model-card.md`."""
