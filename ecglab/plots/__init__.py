@@ -1,0 +1,40 @@
+"""Results in, plotly figures out. Every figure has one theme, labelled axes, and a line that names its data."""
+
+from ecglab.plots.charts import bars, boxes, heatmap, histogram, lines, scatter
+from ecglab.plots.guides import guide, points, shade
+from ecglab.plots.layouts import beside, grid, stack
+from ecglab.plots.mean_cycles import cycles, mean_cycle, variance
+from ecglab.plots.series import avf, rhythm, tvf
+from ecglab.plots.theme import EPISODE_COLOURS, LABEL_COLOURS, PALETTE, WAVE_COLOURS, ZONE_COLOURS, figure, source_of
+from ecglab.plots.traces import leads, signal, trace
+
+__all__ = [
+    "EPISODE_COLOURS",
+    "LABEL_COLOURS",
+    "PALETTE",
+    "WAVE_COLOURS",
+    "ZONE_COLOURS",
+    "avf",
+    "bars",
+    "beside",
+    "boxes",
+    "cycles",
+    "figure",
+    "grid",
+    "guide",
+    "heatmap",
+    "histogram",
+    "leads",
+    "lines",
+    "mean_cycle",
+    "points",
+    "rhythm",
+    "scatter",
+    "shade",
+    "signal",
+    "source_of",
+    "stack",
+    "trace",
+    "tvf",
+    "variance",
+]

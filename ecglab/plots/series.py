@@ -1,0 +1,84 @@
+"""Beat-to-beat series against time: the AVF, the TVF and the rhythm function."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ecglab.analysis import Analysis
+from ecglab.errors import InputError
+from ecglab.plots import theme
+from ecglab.plots.decimation import peak_indices
+from ecglab.plots.layouts import stack
+
+_MOST_BEATS, _MOST_MARKS = 3000, 600
+
+
+def time_axis(duration_s: float) -> tuple[float, str]:
+    """Seconds in the unit that suits a whole record, and the axis label."""
+    return (1, "Time (s)") if duration_s <= 600 else (60, "Time (min)") if duration_s <= 10_800 else (3600, "Time (h)")
+
+
+def _beat_series(
+    analysis: Analysis, values: np.ndarray, rows: np.ndarray, colour: str, most: int, **options: Any
+) -> go.Figure:
+    """Each point carries its beat's time in seconds as `customdata`, for a click to find the beat."""
+    seconds, labels = analysis.beats["time_s"].to_numpy()[rows], analysis.beats["label"].to_numpy()[rows]
+    unit_s, xlabel = time_axis(analysis.recording.duration_s)
+
+    def points(which: np.ndarray) -> dict[str, Any]:
+        place = {"x": seconds[which] / unit_s, "y": values[which].astype("f4"), "customdata": seconds[which]}
+        return place | {"hovertemplate": "%{y:.3f} at %{customdata:.2f} s"}
+
+    style = {"line": {"color": colour, "width": 1}, "marker": {"size": 4}, "showlegend": False, "name": ""}
+    traces = [points(peak_indices(values, most)) | style | {"mode": "lines+markers" if len(rows) < 700 else "lines"}]
+    for label in "SVFQ":
+        if len(which := np.flatnonzero((labels == label) & ~np.isnan(values))):
+            marker = {"color": theme.LABEL_COLOURS[label], "symbol": theme.LABEL_SYMBOLS[label], "size": 6}
+            entry = {"name": f"{theme.LABEL_NAMES[label]} beat", "legendgroup": label, "showlegend": True}
+            kept = which[peak_indices(values[which], _MOST_MARKS * most // _MOST_BEATS)]
+            traces.append(points(kept) | entry | {"mode": "markers", "marker": marker})
+    layout = options.pop("layout", {})
+    if np.isnan(values).all():
+        middle = {"x": 0.5, "y": 0.5, "xref": "x domain", "yref": "y domain"}
+        layout = {"annotations": [{"text": "No two beats in a row have this wave"} | middle]} | layout
+    about = {"xlabel": xlabel, "source": analysis, "xlim": (0, analysis.recording.duration_s / unit_s)}
+    return theme.figure(traces, layout=layout, **about | options)
+
+
+def _variability(
+    analysis: Analysis, table: pd.DataFrame, waves: Sequence[str], name: str, units: str, options: dict[str, Any]
+) -> go.Figure:
+    if not waves or not set(waves) <= set(table):
+        raise InputError(f"waves must be letters among {', '.join(table)}; got {waves!r}.")
+    short, rows = "".join(word[0] for word in name.split()).upper(), np.arange(len(table))
+
+    def panel(wave: str, **about: Any) -> go.Figure:
+        most = _MOST_BEATS if len(waves) == 1 else _MOST_BEATS // 2
+        return _beat_series(analysis, table[wave].to_numpy(), rows, theme.WAVE_COLOURS[wave], most, **about)
+
+    if len(waves) == 1:
+        about = {"title": f"{name} of the {waves[0]} wave", "ylabel": f"{short} ({units})"}
+        return panel(waves[0], **about | options)
+    panels = [panel(wave, ylabel=f"{wave} ({units})", height=270) for wave in waves]
+    return stack(*panels, **{"title": f"{name} ({short})"} | options)
+
+
+def avf(analysis: Analysis, waves: Sequence[str] = "R", **options: Any) -> go.Figure:
+    """The amplitude variability function, a panel for each of `waves`, such as "PRT". Ectopic beats are marked."""
+    return _variability(analysis, analysis.avf, waves, "Amplitude variability function", analysis.units, options)
+
+
+def tvf(analysis: Analysis, waves: Sequence[str] = "R", **options: Any) -> go.Figure:
+    """The time variability function, a panel for each of `waves`. For R it is the RR series."""
+    return _variability(analysis, analysis.tvf, waves, "Time variability function", "s", options)
+
+
+def rhythm(analysis: Analysis, **options: Any) -> go.Figure:
+    """The rhythm function T(t, 1) at the start of each valid cycle: the time to the same phase one cycle later."""
+    cycles = analysis.cycles
+    values = np.where(cycles.valid, analysis.rhythm.iloc[:, 0], np.nan)
+    about = {"title": "The rhythm function", "ylabel": "T(t, 1) (s)"}
+    return _beat_series(analysis, values, cycles.beat, theme.PALETTE[0], _MOST_BEATS, **about | options)
