@@ -1,0 +1,93 @@
+"""Voila for a dashboard and JupyterLab for the course, both set up to work without the internet."""
+
+import errno
+import os
+import socket
+from functools import partial
+from pathlib import Path
+from urllib.parse import quote
+
+from ecglab.course.chapters import chapters
+from ecglab.course.kernel import environment
+from ecglab.errors import InputError
+
+LOOPBACK = "127.0.0.1"
+LARGEST_UPLOAD = 2**30
+ABANDONED_AFTER_S = 1800
+# PyCaret's dependencies bring these. Dash's fails outside JupyterLab, and nothing here uses either.
+UNWANTED_EXTENSIONS = ["@plotly/dash-jupyterlab", "catboost-widget"]
+
+
+def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = None, browser: bool = True) -> None:
+    """Serve one notebook, and nothing else, until interrupted. Each visitor gets a kernel of their own."""
+    port = _free_port(host, port, first=8866)
+    os.environ.update(environment())
+    from traitlets.config import Config
+    from voila.app import Voila
+
+    class Dashboard(Voila):
+        def listen(self) -> None:
+            # Some browsers send an upload as one frame, and Tornado buffers only 100 MB of it unless told.
+            self.app.listen = partial(self.app.listen, max_buffer_size=LARGEST_UPLOAD)
+            print(f"The {notebook.stem} dashboard is at {self.display_url} (Ctrl+C stops it).", flush=True)
+            super().listen()
+
+    config = Config()
+    config.Voila.update(ip=host, port=port, port_retries=0, open_browser=browser, log_level="WARN")
+    config.Voila.config_file_paths = []  # Settings made for other dashboards must not open this one up.
+    config.Voila.tornado_settings = {
+        "websocket_max_message_size": LARGEST_UPLOAD,
+        "allow_remote_access": host not in (LOOPBACK, "localhost"),
+    }
+    config.VoilaConfiguration.update(
+        template="ecglab",
+        allow_template_override="NO",
+        allow_theme_override="NO",
+        file_allowlist=[],
+        extension_denylist=UNWANTED_EXTENSIONS,
+        preheat_kernel=True,  # The next visitor's page is computed before they come.
+        default_pool_size=1,
+    )
+    config.MappingKernelManager.update(cull_idle_timeout=ABANDONED_AFTER_S, cull_interval=60)
+    config.ZMQChannelsWebsocketConnection.limit_rate = False  # A dropped message would leave a figure stale.
+    server = Dashboard(config=config)
+    server.initialize([str(notebook)])
+    server.start()
+
+
+def serve_lab(folder: Path, *, port: int | None = None, browser: bool = True) -> None:
+    """Serve JupyterLab on loopback, open at the folder's first chapter, until interrupted."""
+    port = _free_port(LOOPBACK, port, first=8888)
+    os.environ.update(environment())
+    from jupyterlab.labapp import LabApp
+
+    first = "".join(f"/tree/{quote(chapter.name)}" for chapter in chapters(folder)[:1])
+    LabApp.launch_instance(
+        [
+            f"--ServerApp.root_dir={folder.resolve()}",
+            f"--ServerApp.ip={LOOPBACK}",
+            f"--ServerApp.port={port}",
+            "--ServerApp.port_retries=0",
+            "--ServerApp.allow_root=True",
+            f"--ServerApp.tornado_settings=websocket_max_message_size={LARGEST_UPLOAD}",
+            f"--LabApp.default_url=/lab{first}",
+            "--LabApp.news_url=None",
+            "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+            "--LabApp.extension_manager=readonly",
+            *([] if browser else ["--no-browser"]),
+        ]
+    )
+
+
+def _free_port(host: str, wanted: int | None, *, first: int) -> int:
+    if wanted is not None and not 0 < wanted < 2**16:
+        raise InputError(f"--port {wanted} is no port. Give a number from 1024 to 65535.")
+    for port in range(first, first + 100) if wanted is None else [wanted]:
+        try:
+            socket.create_server((host, port)).close()
+        except OSError as error:
+            if error.errno not in (errno.EADDRINUSE, errno.EACCES):
+                raise InputError(f"{host} is not an IPv4 address of this computer. Leave --host out.") from error
+        else:
+            return port
+    raise InputError(f"Port {port} is in use or not allowed. Choose another with --port.")
