@@ -1,5 +1,7 @@
 """Random crops of strips, changed into rhythms and shapes that the databases lack."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from training.strips import ANY, NONE, QRS, RATE, P, Strip, T
@@ -63,7 +65,7 @@ def recomposed_crop(rng: np.random.Generator, loop: Strip, length: int) -> Strip
     edges = [0, *(np.flatnonzero(np.diff(allowed)) + 1).tolist(), len(allowed)]
     duration = np.ones(len(signal))
     previous, ectopic, next_ectopic = NONE, False, False
-    for start, stop in zip(edges, edges[1:], strict=False):
+    for start, stop in pairwise(edges):
         kind = int(allowed[start])
         if kind == QRS:
             ectopic, next_ectopic = next_ectopic, rng.random() < ectopic_share

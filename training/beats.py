@@ -1,6 +1,7 @@
 """Train the network that finds beats and unreadable stretches: `python -m training.beats`."""
 
 import argparse
+from collections import deque
 
 import numpy as np
 import torch
@@ -15,7 +16,7 @@ from training.strips import RATE, Strip
 FRAMES = 256
 FRAME = 10  # samples of a strip to one output frame of 40 ms
 LENGTH = FRAMES * FRAME
-BATCH = 32
+BATCH, FRESH = 32, 4
 # Noise as a share of the QRS slope's range: readable below the first, unreadable above the second.
 READABLE, UNREADABLE = 0.11, 0.19
 
@@ -31,6 +32,7 @@ class Batches:
         # Records with many shapes of beat teach the most.
         variety = np.array([np.std(np.diff(np.log(np.diff(strip.beats)))) for strip in self.first_leads]) + 0.15
         self.weights = variety / variety.sum()
+        self.recent: deque[tuple[np.ndarray, ...]] = deque(maxlen=40_000)
 
     def _crop(self) -> Strip:
         rng, draw = self.rng, self.rng.random()
@@ -78,7 +80,9 @@ class Batches:
         return slope, targets, weights
 
     def draw(self) -> list[torch.Tensor]:
-        examples = [self._example() for _ in range(BATCH)]
+        # Making an example costs several times more than learning from it, so each is used a few times.
+        self.recent.extend(self._example() for _ in range(FRESH if len(self.recent) > 2000 else BATCH))
+        examples = [self.recent[index] for index in self.rng.integers(len(self.recent), size=BATCH)]
         return [torch.from_numpy(np.array(part, np.float32)) for part in zip(*examples, strict=True)]
 
 
@@ -86,7 +90,7 @@ def train(steps: int, seed: int) -> None:
     torch.manual_seed(seed)
     torch.set_num_threads(1)
     batches = Batches(np.random.default_rng(seed))
-    network = unet.UNet(unet.SignBlindStem(16, 20, 4), [16, 32, 32, 32], kernel=3, outputs=2)
+    network = unet.UNet(unet.SignBlindStem(16, 20, 4), [16, 16, 32, 32], kernel=3, outputs=2)
 
     def batch_loss() -> torch.Tensor:
         slopes, targets, weights = batches.draw()
@@ -98,6 +102,6 @@ def train(steps: int, seed: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=20000)
+    parser.add_argument("--steps", type=int, default=24000)
     parser.add_argument("--seed", type=int, default=0)
     train(**vars(parser.parse_args()))

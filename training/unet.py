@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 import torch
@@ -34,7 +35,7 @@ def plain_stem(outputs: int, kernel: int, stride: int) -> nn.Module:
 class UNet(nn.Module):
     def __init__(self, stem: nn.Module, widths: list[int], kernel: int, outputs: int) -> None:
         super().__init__()
-        steps = list(zip(widths, widths[1:], strict=False))
+        steps = list(pairwise(widths))
         self.stem = nn.Sequential(stem, _layer(widths[0], widths[0], kernel))
         self.down = nn.ModuleList(nn.Sequential(_layer(a, b, 4, 2), _layer(b, b, kernel)) for a, b in steps)
         self.context = nn.ModuleList(_layer(widths[-1], widths[-1], 3, dilation=d) for d in (2, 4, 3))
@@ -90,6 +91,4 @@ def export(network: nn.Module, path: Path, channels: int = 1) -> None:
 
 def forward(network: nn.Module, signals: torch.Tensor) -> torch.Tensor:
     """Outputs of shape (batch, channels, frames) for signals of shape (batch, time)."""
-    with torch.autocast("cpu", torch.bfloat16):
-        output = network(signals[:, None, None].contiguous(memory_format=torch.channels_last))
-    return output[:, :, 0].float()
+    return network(signals[:, None, None].contiguous(memory_format=torch.channels_last))[:, :, 0]

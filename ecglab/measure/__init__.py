@@ -2,6 +2,14 @@
 
 from ecglab.measure.beats import detect_beats
 from ecglab.measure.cleaning import clean, find_mains
+from ecglab.measure.evaluation import (
+    boundary_errors,
+    match_beats,
+    reference_beats,
+    score_beats,
+    score_boundaries,
+    score_labels,
+)
 from ecglab.measure.leads import choose_lead
 from ecglab.measure.patterns import count_patterns, ectopy
 from ecglab.measure.peaks import WAVES
@@ -10,6 +18,7 @@ from ecglab.measure.rate_variability import heart_rate, hrv, hrv_spectrum, nn_in
 
 __all__ = [
     "WAVES",
+    "boundary_errors",
     "choose_lead",
     "clean",
     "count_patterns",
@@ -19,6 +28,11 @@ __all__ = [
     "heart_rate",
     "hrv",
     "hrv_spectrum",
+    "match_beats",
     "measure_lead",
     "nn_intervals",
+    "reference_beats",
+    "score_beats",
+    "score_boundaries",
+    "score_labels",
 ]

@@ -1,6 +1,6 @@
 """Run the shipped networks with ONNX Runtime, a block at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,8 @@ MODELS = Path(__file__).parents[1] / "models"
 
 # Blocks start on the networks' coarsest grid and overlap by more than they can see, so a cut changes nothing.
 _GRID = 32
-BLOCK = 1024 * _GRID
-_HALO = 32 * _GRID
+BLOCK = 512 * _GRID
+_HALO = 24 * _GRID
 
 
 @cache
@@ -26,8 +26,13 @@ def _session(model: str) -> Any:
     return onnxruntime.InferenceSession(weights, options, providers=["CPUExecutionProvider"])
 
 
-def run(model: str, **inputs: np.ndarray) -> np.ndarray:
-    return _session(model).run(None, inputs)[0]
+def run_dense(model: str, features: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Logits of shape (rows, classes). The model names the features that it reads."""
+    session = _session(model)
+    names = session.get_modelmeta().custom_metadata_map["features"].split()
+    rows = np.array([features[name] for name in names], np.float32).T
+    parts = np.array_split(rows, len(rows) // 4096 + 1)
+    return np.concatenate([session.run(None, {"input": np.ascontiguousarray(part)})[0] for part in parts])
 
 
 def run_in_blocks(model: str, signal: np.ndarray, frame: int) -> Iterator[np.ndarray]:
@@ -37,5 +42,5 @@ def run_in_blocks(model: str, signal: np.ndarray, frame: int) -> Iterator[np.nda
         piece = signal[first : stop + _HALO]
         if len(piece) % _GRID:
             piece = np.pad(piece, (0, -len(piece) % _GRID))
-        logits = run(model, input=piece[None, None, None])[0, :, 0]
+        logits = _session(model).run(None, {"input": piece[None, None, None]})[0][0, :, 0]
         yield logits[:, (start - first) // frame : -(-(stop - first) // frame)]

@@ -45,6 +45,25 @@ def running_quantile(values: np.ndarray, half: int, share: float = 0.5) -> np.nd
     return (ordered[each, np.floor(position).astype(int)] + ordered[each, np.ceil(position).astype(int)]) / 2.0
 
 
+def shifted(values: np.ndarray, lag: int) -> np.ndarray:
+    """Each row's neighbour `lag` rows on. Beyond the ends, the end row repeats."""
+    return values[np.clip(np.arange(len(values)) + lag, 0, len(values) - 1)]
+
+
+def neighbours(values: np.ndarray, before: int, after: int, beyond: float | None = None) -> np.ndarray:
+    """For each value, a row from `before` places back to `after` places on; mirrored at the ends, or `beyond`."""
+    reach, values = max(before, after), values.astype(np.float32)
+    padded = np.pad(values, reach, "reflect") if beyond is None else np.pad(values, reach, constant_values=beyond)
+    return sliding_window_view(padded, 2 * reach + 1)[:, reach - before : reach + after + 1]
+
+
+def running_sum(values: np.ndarray, before: int, after: int) -> np.ndarray:
+    """Each row summed with as many as there are of the `before` rows before it and the `after` rows after."""
+    totals = np.cumsum(np.insert(values.astype(float), 0, 0, axis=0), axis=0)
+    each = np.arange(len(values))
+    return totals[np.minimum(each + after + 1, len(values))] - totals[np.maximum(each - before, 0)]
+
+
 def points_up(up: np.ndarray, down: np.ndarray) -> np.ndarray:
     """Which of a wave's two deflections to take as its peak.
 
@@ -52,8 +71,8 @@ def points_up(up: np.ndarray, down: np.ndarray) -> np.ndarray:
     Otherwise noise would flip the peak from beat to beat, and fill the variability functions with jumps.
     """
     lean = (up - down) / (np.abs(up) + np.abs(down) + 1e-300)
-    usual = running_quantile(np.where(np.abs(lean) < 0.5, lean, np.nan), 30)
-    return np.where(np.abs(lean) > 0.25, lean, np.nan_to_num(usual) + 1e-3 * lean) >= 0
+    usual = running_sum(np.where(np.abs(lean) < 0.5, lean, 0), 30, 30)
+    return np.where(np.abs(lean) > 0.25, lean, usual) >= 0
 
 
 def runs(mask: np.ndarray) -> np.ndarray:

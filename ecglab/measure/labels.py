@@ -1,0 +1,27 @@
+"""The AAMI class of each beat."""
+
+import numpy as np
+
+from ecglab.measure import networks
+from ecglab.measure.beat_features import beat_features
+from ecglab.measure.shapes import Shapes
+from ecglab.measure.table import LABELS
+
+_N, _S, _V, _F, _Q = range(len(LABELS))
+
+
+def label_logits(shapes: Shapes) -> np.ndarray:
+    return networks.run_dense("labels", beat_features(shapes))
+
+
+def is_conducted(logits: np.ndarray) -> np.ndarray:
+    """Whether each beat came down from the atria."""
+    return logits.argmax(axis=1) <= _S
+
+
+def choose_labels(logits: np.ndarray, in_af: np.ndarray) -> np.ndarray:
+    """In AF every conducted beat comes at a chance time, so none is premature."""
+    chances = np.exp(logits - logits.max(axis=1, keepdims=True))
+    chances[in_af, _N] += chances[in_af, _S]
+    chances[in_af, _S] = 0
+    return np.array(LABELS)[chances.argmax(axis=1)]

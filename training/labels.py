@@ -1,0 +1,59 @@
+"""Train the beat classifier, then the AF detector that builds on it: `python -m training.labels`."""
+
+import argparse
+from collections.abc import Iterator
+
+import numpy as np
+
+from ecglab.measure.beat_features import beat_features
+from training import dense, fibrillation, rhythms, sequences, splits
+from training.dense import Examples
+from training.sequences import UNKNOWN, F, N, Q, S, Sequence, V
+
+
+def _variants(rng: np.random.Generator, sequence: Sequence) -> Iterator[tuple[Sequence, float]]:
+    """The record, made-up rhythms and short strips of it, each with its weight."""
+    yield sequence, (1.0, 0.35, 0.6, 0.6)[sequence.view]
+    if sequence.view in (0, 2):
+        made = [rhythms.sinus_rhythm(rng, sequence) for _ in range(2)]
+        made += [rhythms.ectopic_runs(rng, sequence, label) for label in (S, S, V)]
+        yield from ((each, 0.25) for each in made if each)
+        ectopic = np.flatnonzero(np.isin(sequence.labels, [S, V]))
+        for centre in [*rng.integers(len(sequence.labels), size=10), *rng.permutation(ectopic)[:10]]:
+            yield sequence[max(centre - rng.integers(1, 14), 0) : centre + rng.integers(2, 14)], 1.0
+
+
+def examples(rng: np.random.Generator, holters: list[Sequence]) -> Examples:
+    parts = []
+    for sequence in holters:
+        for variant, weight in _variants(rng, sequence):
+            features, labels = beat_features(variant.shapes), variant.labels
+            # A patient with a thousand like beats teaches less than ten patients with a hundred.
+            counts = np.bincount(labels[labels != UNKNOWN], minlength=Q + 1)
+            weights = weight * np.where(labels == N, 1, 3.5 / np.sqrt(1 + counts[labels] / 60))
+            weights *= np.where(labels == F, 0.5, 1) * (labels != UNKNOWN)
+            # Plainly normal beats are most of the data and teach little, so one in four stands for them.
+            plain = (labels == N) & (features["qrs_stands_out"] < 0.6) & (features["early_0.75"] > -0.1)
+            weights *= np.where(plain, 2.0 * (rng.random(len(labels)) < 0.25), 1)
+            rows, kept = np.array(list(features.values()), np.float32).T, weights > 0
+            parts.append((rows[kept], labels[kept], weights[kept], np.full(kept.sum(), sequence.patient)))
+    return Examples(list(features), *map(np.concatenate, zip(*parts, strict=True)))
+
+
+def fit(data: Examples, kept: np.ndarray | slice, seed: int, members: int = 6) -> dense.Ensemble:
+    rows, labels, weights = data.rows[kept], data.labels[kept], data.weights[kept]
+    return dense.fit(rows, labels, weights, steps=3000, width=64, jitter=0.3, members=members, seed=seed)
+
+
+def train(seed: int) -> None:
+    rng = np.random.default_rng(seed)
+    holters = list(sequences.holter_sequences(rng))
+    data = examples(np.random.default_rng(seed), holters)
+    dense.export(fit(data, slice(None), seed), data.names, splits.MODELS / "labels.onnx")
+    fibrillation.train(holters + list(sequences.handheld_sequences(np.random.default_rng(seed))), seed)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=0)
+    train(**vars(parser.parse_args()))

@@ -1,0 +1,69 @@
+"""A patient's own beats put into rhythms that few training patients have."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from training.augment import log_uniform
+from training.sequences import N, S, Sequence, V
+
+_BEATS = 400
+
+
+def _sinus_intervals(rng: np.random.Generator, usual_s: float, length: int) -> np.ndarray:
+    """Breathing, slow drift and jitter, each from slight to marked."""
+    beat = np.arange(length)
+    breath = np.sin(np.cumsum(2 * np.pi / rng.uniform(3.5, 9) * np.exp(0.25 * rng.normal(size=length))))
+    knots = np.linspace(0, length, length // rng.integers(6, 40) + 2)
+    drift = np.interp(beat, knots, rng.normal(size=len(knots)))
+    sizes = log_uniform(rng, 0.01, 0.14), log_uniform(rng, 0.01, 0.1), log_uniform(rng, 0.005, 0.035)
+    return usual_s * np.exp(sizes[0] * breath + sizes[1] * drift + sizes[2] * rng.normal(size=length))
+
+
+def _pool(sequence: Sequence, label: int) -> np.ndarray:
+    """Beats of one class outside AF. A narrow beat must follow a narrow one, whose T wave is in its P window."""
+    fits = (sequence.labels == label) & (sequence.af == 0) & np.isfinite(sequence.shapes.rr_s)
+    return np.flatnonzero(fits & ((np.roll(sequence.labels, 1) != V) | (label == V)))
+
+
+def _draw(rng: np.random.Generator, pool: np.ndarray, centre: int, count: int) -> np.ndarray:
+    return rng.choice(pool[np.argsort(np.abs(pool - centre))[:150]], count)
+
+
+def sinus_rhythm(rng: np.random.Generator, sequence: Sequence) -> Sequence | None:
+    """Normal beats alone: with sinus arrhythmia, and at times with pauses or dropped beats."""
+    pool = _pool(sequence, N)
+    if len(pool) < 100:
+        return None
+    made = sequence[_draw(rng, pool, rng.choice(pool), _BEATS)]
+    rr_s = _sinus_intervals(rng, np.median(made.shapes.rr_s) * log_uniform(rng, 0.85, 1.4), _BEATS)
+    draw = rng.random()
+    if draw < 0.2:
+        rr_s *= np.where(rng.random(_BEATS) < log_uniform(rng, 0.01, 0.1), rng.uniform(1.5, 2.4, _BEATS), 1)
+    elif draw < 0.35:  # stretches of 2:1 block
+        rr_s *= 1 + np.cumsum(rng.random(_BEATS) < log_uniform(rng, 0.01, 0.06)) % 2
+    return replace(made, shapes=replace(made.shapes, rr_s=rr_s))
+
+
+def ectopic_runs(rng: np.random.Generator, sequence: Sequence, label: int) -> Sequence | None:
+    """Runs of the patient's S or V beats, from single beats to most of the record, with a pause after each."""
+    normal, ectopic = _pool(sequence, N), _pool(sequence, label)
+    if len(normal) < 100 or len(ectopic) < 8:
+        return None
+    mean_run, mean_rest = log_uniform(rng, 1, 10), log_uniform(rng, 1, 4 if label == S else 12)
+    lengths = rng.geometric([1 / mean_rest, 1 / mean_run], (_BEATS, 2)).ravel()
+    is_ectopic = np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)[:_BEATS]
+    centre = rng.choice(ectopic)
+    made = sequence[np.where(is_ectopic, _draw(rng, ectopic, centre, _BEATS), _draw(rng, normal, centre, _BEATS))]
+    slowing = log_uniform(rng, 0.95, 1.45)
+    fast_s = np.median(sequence.shapes.rr_s[_draw(rng, ectopic, centre, 30)]) * slowing
+    slow_s = max(np.median(sequence.shapes.rr_s[_draw(rng, normal, centre, 30)]) * slowing, 1.2 * fast_s)
+    slow_s *= log_uniform(rng, 1, 1.9) if label == S else 1
+    rr_s = np.where(
+        is_ectopic,
+        fast_s * np.exp(log_uniform(rng, 0.015, 0.08) * rng.normal(size=_BEATS)),
+        _sinus_intervals(rng, slow_s, _BEATS),
+    )
+    pause = np.exp(rng.uniform(0, 0.35) + 0.08 * rng.normal(size=_BEATS))
+    rr_s *= np.where(np.roll(is_ectopic, 1) & ~is_ectopic, pause, 1)
+    return replace(made, shapes=replace(made.shapes, rr_s=rr_s))

@@ -1,0 +1,114 @@
+"""Training records as the product measures them: sequences of beat shapes, with the cardiologists' labels."""
+
+import csv
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import signal as sp
+
+import ecglab
+from ecglab.measure import clean, match_beats, reference_beats
+from ecglab.measure.methods import METHODS
+from ecglab.measure.shapes import Shapes, beat_shapes
+from ecglab.measure.table import LABELS, beat_table, with_intervals
+from ecglab.measure.windows import touches
+from training import splits
+from training.augment import log_uniform
+from training.noise import NoiseBank
+from training.strips import RATE
+
+N, S, V, F, Q = range(len(LABELS))
+UNKNOWN = -1
+
+
+@dataclass(frozen=True)
+class Sequence:
+    """`labels` index `LABELS`. `af` is 1 in AF, 0 outside it, and `UNKNOWN` in flutter. `view` 0 is the record as it is."""
+
+    patient: str
+    view: int
+    shapes: Shapes
+    labels: np.ndarray
+    af: np.ndarray
+
+    def __getitem__(self, rows: slice | np.ndarray) -> "Sequence":
+        return replace(self, shapes=self.shapes[rows], labels=self.labels[rows], af=self.af[rows])
+
+
+def _measure(signal: np.ndarray, fs: float) -> tuple[pd.DataFrame, Shapes] | None:
+    cleaned = clean(signal, fs)
+    marks = METHODS["ecglab"](signal, cleaned, fs, lambda share: None)
+    if len(marks.positions) < 6:
+        return None
+    beats = with_intervals(beat_table(cleaned, fs, marks.positions, marks.bounds), marks.unreadable / fs)
+    beats["valid"] = ~touches(marks.unreadable, marks.positions, marks.positions)
+    return beats, beat_shapes(cleaned, fs, beats)
+
+
+def af_at(notes: pd.DataFrame, samples: np.ndarray) -> np.ndarray:
+    changes = notes[notes["note"].str.startswith("(")]
+    kinds = [1 if note.startswith("(AFIB") else UNKNOWN if note.startswith("(AFL") else 0 for note in changes["note"]]
+    return np.array([0, *kinds])[np.searchsorted(changes["sample"], samples)]
+
+
+def _noise(bank: NoiseBank, length: int) -> np.ndarray:
+    piece = 10 * RATE
+    kinds = (("motion", 0.02, 0.25), ("muscle", 0.01, 0.12), ("spikes", 0.005, 0.06), ("wander", 0.05, 0.6))
+    pieces = [
+        sum(bank.draw(kind, piece, low, high) * bank.burst(piece) for kind, low, high in kinds[turn % 3 :: 3])
+        * sp.windows.tukey(piece, 0.1)
+        for turn in range(length // piece + 1)
+    ]
+    return np.concatenate(pieces)[:length]
+
+
+def _views(
+    recording: ecglab.Recording, rng: np.random.Generator, bank: NoiseBank
+) -> Iterator[tuple[np.ndarray, float]]:
+    """The main lead, the other lead, then two leads between them, faster or slower, one with noise."""
+    main = recording.lead_index("MLII") if "MLII" in recording.leads else 0
+    leads = np.nan_to_num(recording.signal[:, [main, 1 - main]]).astype(float)
+    yield leads[:, 0], recording.fs
+    yield leads[:, 1], recording.fs
+    for noisy in (False, True):
+        angle = rng.uniform(-0.5, 0.5) if noisy else rng.choice([-1, 1]) * rng.uniform(0.5, 1.1)
+        signal = leads @ [np.cos(angle), np.sin(angle)]
+        if noisy:
+            window = round(2 * recording.fs)
+            size = np.median(np.ptp(signal[: len(signal) // window * window].reshape(-1, window), axis=1))
+            at = np.arange(len(signal)) * RATE / recording.fs
+            noise = _noise(bank, int(at[-1]) + 2)
+            signal += size * np.interp(at, np.arange(len(noise)), noise)
+        yield signal, recording.fs * log_uniform(rng, 0.85, 1.18)
+
+
+def holter_sequences(rng: np.random.Generator) -> Iterator[Sequence]:
+    bank = NoiseBank(rng, 100)
+    for database in ("mitdb", "svdb"):
+        for name in splits.learned_from(database):
+            recording = ecglab.read(splits.folder(database) / name)
+            reference = reference_beats(recording.annotations)
+            for view, (signal, fs) in enumerate(_views(recording, rng, bank)):
+                if measured := _measure(signal, fs):
+                    beats, shapes = measured
+                    i, j = match_beats(reference["sample"], beats["sample"], fs)
+                    labels = np.full(len(beats), Q)  # what is no beat at all cannot be classified
+                    labels[j] = reference["label"].map(LABELS.index).to_numpy()[i]
+                    notes = recording.annotations
+                    flutter = notes.loc[notes["symbol"].isin(["[", "]"]), "sample"]
+                    labels[np.searchsorted(flutter, beats["sample"]) % 2 == 1] = UNKNOWN
+                    yield Sequence(f"{database}/{name}", view, shapes, labels, af_at(notes, beats["sample"].to_numpy()))
+
+
+def handheld_sequences(rng: np.random.Generator) -> Iterator[Sequence]:
+    """Records with one rhythm label each and no beat labels, at three speeds."""
+    with open(splits.folder("cinc2017") / "REFERENCE.csv") as file:
+        rhythm = dict(csv.reader(file))
+    for name in splits.learned_from("cinc2017"):
+        recording = ecglab.read(splits.folder("cinc2017") / name)
+        for view, speed in enumerate([1, rng.uniform(0.75, 0.95), rng.uniform(1.05, 1.3)]):
+            if measured := _measure(np.nan_to_num(recording.lead(0)).astype(float), recording.fs * speed):
+                each = np.ones(len(measured[1]), int)
+                yield Sequence(f"cinc2017/{name}", view, measured[1], UNKNOWN * each, (rhythm[name] == "A") * each)
