@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ecglab import __version__, cyclic, measure, stats
+from ecglab.analysis import corrections as edits
 from ecglab.analysis import summary
+from ecglab.analysis.corrections import Correction
 from ecglab.analysis.findings import findings
 from ecglab.errors import InputError
 from ecglab.io import Recording, store
@@ -24,6 +26,7 @@ class Analysis:
     """The analysis of one lead, as `ecglab.analyze` and `ecglab.load` return it.
 
     `signal` is that lead, cleaned. Each statistic is computed from `beats` and `episodes` when first asked for.
+    An analysis never changes: a correction returns a new one, whose statistics follow from the corrected beats.
     """
 
     recording: Recording
@@ -33,6 +36,7 @@ class Analysis:
     episodes: pd.DataFrame
     method: str
     warnings: tuple[str, ...]
+    corrections: tuple[Correction, ...] = ()
 
     @property
     def fs(self) -> float:
@@ -93,6 +97,30 @@ class Analysis:
     def findings(self) -> dict[str, Any]:
         return findings(self)
 
+    def add_beat(self, time_s: float, label: str = "N") -> "Analysis":
+        """With a missed beat added at the largest deflection within 60 ms of `time_s`, and its waves measured."""
+        return edits.add(self, time_s, label)
+
+    def delete_beat(self, time_s: float) -> "Analysis":
+        """Without the false beat within 150 ms of `time_s`. The two intervals around it become one."""
+        return edits.delete(self, time_s)
+
+    def relabel_beat(self, time_s: float, label: str) -> "Analysis":
+        """With the beat within 150 ms of `time_s` labelled "N", "S", "V", "F" or "Q"."""
+        return edits.relabel(self, time_s, label)
+
+    def exclude_beat(self, time_s: float) -> "Analysis":
+        """With a real but spoilt beat left out of the statistics, as are the two intervals around it."""
+        return edits.set_valid(self, time_s, False)
+
+    def include_beat(self, time_s: float) -> "Analysis":
+        """With an excluded beat, or one taken for an artefact, counted again."""
+        return edits.set_valid(self, time_s, True)
+
+    def undo(self) -> "Analysis":
+        """As it was before the last correction."""
+        return edits.undo(self)
+
     def to_dict(self) -> dict[str, Any]:
         """The results as strict JSON. What cannot be computed is None."""
         beats, rate = self.beats, measure.heart_rate(self.beats)
@@ -129,6 +157,9 @@ class Analysis:
                 "ectopy": self.ectopy,
                 "episodes": self.episodes.to_dict("records"),
                 "findings": self.findings,
+                "corrections": [
+                    {"action": each.action, "time_s": each.time_s, "label": each.label} for each in self.corrections
+                ],
                 "unavailable": unavailable,
                 "warnings": self.warnings,
             }
@@ -136,7 +167,7 @@ class Analysis:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Store the analysis and its recording in a folder, for `ecglab.load`."""
-        save_with_exports(self, Path(folder), {})
+        save_with_exports(self, folder, {})
 
     def __repr__(self) -> str:
         return summary.as_text(self.to_dict())
@@ -154,7 +185,7 @@ def _strict(value: Any) -> Any:
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
-def save_with_exports(analysis: Analysis, folder: Path, exports: Mapping[str, bytes]) -> None:
+def save_with_exports(analysis: Analysis, folder: str | os.PathLike[str], exports: Mapping[str, bytes]) -> None:
     recording = analysis.recording
     content = {
         "ecglab_version": __version__,
@@ -162,6 +193,7 @@ def save_with_exports(analysis: Analysis, folder: Path, exports: Mapping[str, by
         "lead_index": analysis.lead_index,
         "method": analysis.method,
         "warnings": analysis.warnings,
+        "corrections": [asdict(correction) for correction in analysis.corrections],
         "results": analysis.to_dict(),
     }
     data = {
@@ -172,15 +204,18 @@ def save_with_exports(analysis: Analysis, folder: Path, exports: Mapping[str, by
     }
     if recording.annotations is not None:
         data["annotations"] = recording.annotations
-    store.write(folder, _strict(content), data, exports)
+    store.write(Path(folder).expanduser(), _strict(content), data, exports)
 
 
 def load(folder: str | os.PathLike[str]) -> Analysis:
     """Open what `Analysis.save` or `ecglab analyze --out` stored."""
-    content, data = store.read(Path(folder))
+    content, data = store.read(Path(folder).expanduser())
     try:
         recording = Recording(data["recording"], **content["recording"], annotations=data.get("annotations"))
         measured = data["signal"], data["beats"], data["episodes"]
-        return Analysis(recording, content["lead_index"], *measured, content["method"], tuple(content["warnings"]))
+        made = tuple(Correction(**each | {"replaced": tuple(each["replaced"])}) for each in content["corrections"])
+        return Analysis(
+            recording, content["lead_index"], *measured, content["method"], tuple(content["warnings"]), made
+        )
     except (KeyError, TypeError) as error:
         raise InputError(f"The saved analysis in {folder} is damaged: it lacks {error}.") from None

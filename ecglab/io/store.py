@@ -10,7 +10,7 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +51,7 @@ def _manifest(folder: Path) -> dict[str, Any]:
     if not (
         isinstance(data, dict)
         and isinstance(exports, dict)
+        and isinstance(manifest.get("superseded", {}), dict)
         and _DATA_FOLDER.fullmatch(str(manifest.get("data_folder")))
         and all(_PLAIN_NAME.fullmatch(name) for name in [*data, *exports])
     ):
@@ -77,7 +78,7 @@ def _write_data(folder: Path, data: Data) -> dict[str, str]:
     return digests
 
 
-def _remove(folder: Path, names: Mapping[str, str]) -> None:
+def _remove(folder: Path, names: Iterable[str]) -> None:
     for name in names:
         (folder / name).unlink(missing_ok=True)
     if folder.is_dir() and not any(folder.iterdir()):
@@ -89,8 +90,10 @@ def write(folder: Path, content: dict[str, Any], data: Data, exports: Mapping[st
         raise InputError(f"{folder} is a file. Name a folder to save in.")
     earlier = _manifest(folder) if os.path.lexists(folder / MANIFEST) else {"exports": {}}
     digests = {name: hashlib.sha256(body).hexdigest() for name, body in exports.items()}
+    # A save that was cut short after its manifest leaves the exports of the one before it.
+    ours = (earlier["exports"], earlier.get("superseded", {}), digests)
     for path in (folder / name for name in exports):
-        if os.path.lexists(path) and not _is_ours(path, earlier["exports"]) and not _is_ours(path, digests):
+        if os.path.lexists(path) and not any(_is_ours(path, known) for known in ours):
             raise InputError(f"{path} exists, and ecglab did not write it as it is. Move it, or use another folder.")
     left = {name: digest for name, digest in earlier["exports"].items() if name not in exports}
     stale = earlier.get("content") != content
@@ -100,6 +103,7 @@ def write(folder: Path, content: dict[str, Any], data: Data, exports: Mapping[st
         manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, "content": content}
         manifest |= {"data_folder": staging.name, "data": _write_data(staging, data)}
         manifest["exports"] = digests if stale else left | digests
+        manifest["superseded"] = {name: _digest(folder / name) for name in exports if (folder / name).exists()}
         for name, body in {**exports, MANIFEST: json.dumps(manifest, indent=1, allow_nan=False).encode()}.items():
             with (staging / name).open("wb") as file:
                 file.write(body)
@@ -113,7 +117,7 @@ def write(folder: Path, content: dict[str, Any], data: Data, exports: Mapping[st
     for name in exports:
         os.replace(staging / name, folder / name)
     # An earlier report of other results would mislead beside these.
-    _remove(folder, {name: "" for name in left if stale and _is_ours(folder / name, left)})
+    _remove(folder, [name for name in left if stale and _is_ours(folder / name, left)])
     if "data_folder" in earlier and not (folder / earlier["data_folder"]).is_symlink():
         _remove(folder / earlier["data_folder"], earlier["data"])
 

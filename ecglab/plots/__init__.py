@@ -4,6 +4,7 @@ from ecglab.plots.charts import bars, boxes, heatmap, histogram, lines, scatter
 from ecglab.plots.guides import guide, points, shade
 from ecglab.plots.layouts import beside, grid, stack
 from ecglab.plots.mean_cycles import cycles, mean_cycle, variance
+from ecglab.plots.overviews import hrv, overview
 from ecglab.plots.series import avf, rhythm, tvf
 from ecglab.plots.theme import EPISODE_COLOURS, LABEL_COLOURS, PALETTE, WAVE_COLOURS, ZONE_COLOURS, figure, source_of
 from ecglab.plots.traces import leads, signal, trace
@@ -24,9 +25,11 @@ __all__ = [
     "guide",
     "heatmap",
     "histogram",
+    "hrv",
     "leads",
     "lines",
     "mean_cycle",
+    "overview",
     "points",
     "rhythm",
     "scatter",

@@ -125,29 +125,33 @@ def signal(
     episodes: pd.DataFrame | None = None,
     units: str = "mV",
     paper: bool = False,
+    margin_s: float = 0.0,
     **options: Any,
 ) -> go.Figure:
     """Samples against time, ten seconds unless `end_s` is given. A long window is thinned, keeping its peaks.
 
     `beats` needs `sample`; its labels, wave borders and peaks are marked if it has those columns. A label in
     brackets is a beat left out of the statistics. `paper` rules the figure as ECG paper, for up to 30 s.
+    `margin_s` draws that much more beyond each end of the axis, to be seen while panning.
     """
     samples = np.asarray(values)
     samples = samples[:, 0] if samples.ndim == 2 and samples.shape[1] == 1 else samples
     if samples.ndim != 1:
         raise InputError(f"values must be one lead; got shape {samples.shape}. For several, use plots.leads.")
     start_s, end_s = _window(len(samples), fs, start_s, end_s)
-    traces = [_curve(samples, fs, start_s, end_s)]
-    low, high = options.pop("ylim", None) or _extent(traces[0]["y"])
+    first_s, last_s = max(start_s - margin_s, 0), end_s + margin_s
+    traces = [_curve(samples, fs, first_s, last_s)]
+    seen = (traces[0]["x"] >= start_s) & (traces[0]["x"] <= end_s)
+    low, high = options.pop("ylim", None) or _extent(traces[0]["y"][seen])
     room = high - low
     layout = _paper(units == "mV" and room < 20) if paper and end_s - start_s <= _LONGEST_PAPER_S else {}
     if beats is not None:
-        near = beats[beats["sample"].between((start_s - 0.6) * fs, (end_s + 0.4) * fs)]
-        close = len(near) <= _MOST_MARKED_BEATS
+        near = beats[beats["sample"].between((first_s - 0.6) * fs, (last_s + 0.4) * fs)]
+        close = near["sample"].between(start_s * fs, end_s * fs).sum() <= _MOST_MARKED_BEATS
         traces += _wave_marks(samples, fs, near) if close else []
         traces += _beat_labels(near, near["sample"].to_numpy() / fs, high + 0.11 * room, close)
     if episodes is not None:
-        layout["shapes"], entries = episode_marks(episodes, start_s, end_s)
+        layout["shapes"], entries = episode_marks(episodes, first_s, last_s)
         traces += entries
     limits = {"xlim": (start_s, end_s), "ylim": (low - 0.06 * room, high + (0.06 if beats is None else 0.2) * room)}
     labels = {"xlabel": "Time (s)", "ylabel": f"Amplitude ({units})"}
@@ -203,5 +207,5 @@ def leads(
     about = {"title": "All leads", "source": recording, "xlabel": "Time (s)", "ylabel": scale}
     low, high = _extent(np.concatenate([curve["y"] for curve in traces]))
     ylim = (min(low, (0.6 - rows) * step) - 0.05 * step, max(high, 0.5 * step) + 0.05 * step)
-    size = {"xlim": (start_s, end_s), "ylim": ylim, "height": 170 + 95 * max(rows, 2)}
+    size = {"xlim": (start_s, end_s), "ylim": ylim, "height": 140 + 85 * max(rows, 2)}
     return theme.figure(traces, layout=layout | {"annotations": notes}, **about | size | options)

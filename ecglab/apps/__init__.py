@@ -1,0 +1,1 @@
+"""The dashboards. Each notebook in notebooks/apps shows one of these."""

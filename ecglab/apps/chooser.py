@@ -1,0 +1,126 @@
+"""The workbench's first row: which recording, and which lead."""
+
+from collections.abc import Callable
+from html import escape
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import ipywidgets as widgets
+
+from ecglab.analysis import Analysis, analyze
+from ecglab.apps.shell import Dashboard, row, set_visible, styled
+from ecglab.apps.sources import BUILT_IN, UPLOADED, Opener, Sources
+from ecglab.apps.transfer import Uploader
+from ecglab.errors import InputError
+from ecglab.io import Recording
+from ecglab.io.reading import SUFFIXES
+
+_OPENING = "Reading and measuring…"
+_UNITS = {"as the file says": None, "mV": "mV", "µV": "uV", "V": "V"}
+
+
+class Chooser:
+    """Opens and analyses what the visitor picks, and hands it to `show`.
+
+    After a failure the lists return to what is on the page. Corrected analyses are kept, so that looking at another
+    lead or record loses no work.
+    """
+
+    def __init__(self, board: Dashboard, show: Callable[[Analysis], None]) -> None:
+        self._board, self._show, self._sources = board, show, Sources()
+        self._corrected: dict[Opener, dict[int, Analysis]] = {}
+        self._asked: tuple[str, str] | None = None
+        self._shown: tuple[str, str, Opener, Analysis] | None = None
+        self._options: dict[Opener, dict[str, Any]] = {}
+        self.group = widgets.Dropdown(description="Source")
+        self.record = styled(widgets.Dropdown(description="Record"), "apart")
+        self.lead = styled(widgets.Dropdown(description="Lead"), "apart")
+        hint = f"{', '.join(SUFFIXES)}, or a saved analysis. Choose a WFDB record's files together."
+        upload = Uploader(board.guard(self.receive, _OPENING), board.fail, label="Upload a recording", hint=hint)
+        self.rate = widgets.Text(description="Sampling rate (Hz)", placeholder="as the file says")
+        self.units = styled(widgets.Dropdown(description="Unit", options=_UNITS), "apart")
+        self.channel = styled(widgets.Text(description="Column or channel", placeholder="every ECG lead"), "apart")
+        self._file = widgets.HTML()
+        again = board.button("Read again", self._read_again, words=_OPENING)
+        self._details = row(self._file, self.rate, self.units, self.channel, styled(again, "apart"))
+        drop = widgets.HTML('<span class="ecg-hint">or drop files on this page</span>')
+        first = row(self.group, self.record, self.lead, styled(upload, "apart"), drop)
+        self.widget = widgets.VBox([first, styled(self._details, "details")])
+        board.watch([self.group], lambda: self.open(self.group.value), _OPENING)
+        board.watch([self.record], lambda: self.open(self.group.value, self.record.value), _OPENING)
+        board.watch([self.lead], self._change_lead, _OPENING)
+
+    def open(self, group: str = BUILT_IN, record: str | None = None) -> None:
+        try:
+            records = self._sources.records(group)
+            record = record or next(iter(records))
+            self._asked, opener = (group, record), records[record]
+            kept = self._corrected.get(opener)
+            opened = next(reversed(kept.values())) if kept else opener(**self._options.get(opener, {}))
+            self._present(group, record, opener, opened if isinstance(opened, Analysis) else self._analyse(opened))
+        finally:
+            self._settle()
+
+    def receive(self, folder: "TemporaryDirectory[str]") -> None:
+        self.open(UPLOADED, self._sources.add(folder))
+
+    def keep(self, analysis: Analysis) -> None:
+        """Remember the corrections to what is on the page."""
+        assert self._shown is not None
+        group, record, opener, _ = self._shown
+        self._shown = (group, record, opener, analysis)
+        kept = self._corrected.setdefault(opener, {})
+        kept.pop(analysis.lead_index, None)
+        if analysis.corrections:
+            kept[analysis.lead_index] = analysis
+
+    def _analyse(self, recording: Recording, lead: int | None = None) -> Analysis:
+        return analyze(recording, lead, progress=lambda share: self._board.progress(f"Measuring… {share:.0%}"))
+
+    def _present(self, group: str, record: str, opener: Opener, analysis: Analysis) -> None:
+        self._shown = (group, record, opener, analysis)
+        self.keep(analysis)
+        self._show(analysis)
+
+    def _change_lead(self) -> None:
+        assert self._shown is not None
+        group, record, opener, current = self._shown
+        try:
+            kept = self._corrected.get(opener, {}).get(self.lead.value)
+            self._present(group, record, opener, kept or self._analyse(current.recording, self.lead.value))
+        finally:
+            self._settle()
+
+    def _read_again(self) -> None:
+        assert self._asked is not None
+        try:
+            rate = float(self.rate.value.replace(",", ".")) if self.rate.value.strip() else None
+        except ValueError:
+            raise InputError(f"The sampling rate must be a number, such as 360; got {self.rate.value!r}.") from None
+        opener = self._sources.records(UPLOADED)[self._asked[1]]
+        if self._corrected.get(opener):
+            raise InputError("Reading it again would discard your corrections. Undo them, or upload the file anew.")
+        self._options[opener] = {"fs": rate, "units": self.units.value, "channels": self.channel.value.strip() or None}
+        self.open(*self._asked)
+
+    def _settle(self) -> None:
+        """Make the lists describe what is on the page, and the boxes the upload that was last asked for."""
+        if self._shown is not None:
+            group, record, _, analysis = self._shown
+            leads = [(name, index) for index, name in enumerate(analysis.recording.leads)]
+            _offer(self.group, self._sources.groups, group)
+            _offer(self.record, list(self._sources.records(group)), record)
+            _offer(self.lead, leads, analysis.lead_index)
+        group, record = self._asked or ("", "")
+        set_visible(self._details, group == UPLOADED and not record.lower().endswith(".zip"))
+        if group == UPLOADED:
+            options = self._options.get(self._sources.records(group)[record], {})
+            self._file.value = f"<b>{escape(record)}</b>"
+            self.rate.value = f"{options['fs']:.10g}" if options.get("fs") else ""
+            self.units.value, self.channel.value = options.get("units"), options.get("channels") or ""
+
+
+def _offer(menu: widgets.Dropdown, options: list[Any], value: Any) -> None:
+    if list(menu.options) != options:
+        menu.options = options
+    menu.value = value

@@ -1,0 +1,127 @@
+"""The recordings that a visitor may open. They are chosen from lists: no path ever comes from the page."""
+
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ecglab import io
+from ecglab.analysis import Analysis, load
+from ecglab.errors import InputError
+from ecglab.io.databases import VERSIONS
+from ecglab.io.physionet import is_safe
+from ecglab.io.reading import SUFFIXES
+from ecglab.io.store import MANIFEST
+from ecglab.io.wfdb_files import companions
+
+BUILT_IN, SIMULATED, UPLOADED = "Built in", "Simulated", "Your files"
+_SIMULATED_S = 300
+_LARGEST_UNPACKED = 2**32
+_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
+_OPTION = re.compile(r"--fs|--units|--channels|fs=|units=|channels=|\.Recording\(")
+    r"(?:^|(?<=[.?] ))(?:(?![.?] ).)*?(?:--fs|--units|fs=|units=|channels=|\.Recording\().*?(?:\. |\.?$)"
+)
+
+Opener = Callable[..., io.Recording | Analysis]
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """Holding the folder keeps it on disk."""
+
+    folder: "TemporaryDirectory[str]"
+    path: Path
+
+    def __call__(self, **options: Any) -> io.Recording | Analysis:
+        try:
+            if self.path.suffix.lower() == ".zip":
+                return _saved_analysis(self.path)
+            _check_parts(self.path)
+            return io.read(self.path, **options)
+        except InputError as error:
+            raise InputError(_for_the_page(str(error), self.path.parent)) from None
+
+
+def _for_the_page(message: str, folder: Path) -> str:
+    """A reader's message without the server's path, and with the page's boxes in place of command-line options."""
+    message = message.replace(f"{folder}{os.sep}", "").replace(str(folder), "the upload")
+    cause, *advice = _SENTENCE_END.split(message)
+    kept = [sentence for sentence in advice if not _OPTION.search(sentence)]
+    return " ".join([cause, *kept, *["Set this in the boxes below, and press Read again."] * (kept != advice)])
+
+
+def _check_parts(path: Path, depth: int = 0) -> None:
+    """A WFDB header may name only files that were uploaded with it."""
+    if path.suffix != ".hea" or depth > 1:
+        return
+    present = {file.name for file in path.parent.iterdir()}
+    for name in companions(path.with_suffix("")):
+        if name not in present:
+            raise InputError(f"{path.name} needs the file {name}. Choose all the files of a WFDB record together.")
+        _check_parts(path.with_name(name), depth + 1)
+
+
+def _saved_analysis(path: Path) -> Analysis:
+    try:
+        with zipfile.ZipFile(path) as archive, TemporaryDirectory(dir=path.parent) as folder:
+            if MANIFEST not in archive.namelist():
+                raise InputError(f"{path.name} is not a saved analysis. Unpack it, and upload the recording inside.")
+            if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED:
+                raise InputError(f"{path.name} unpacks to over 4 GB. Unpack it, and open it with ecglab.load.")
+            archive.extractall(folder)
+            try:
+                return load(folder)
+            except InputError as error:
+                raise InputError(str(error).replace(folder, path.name)) from None
+    except (zipfile.BadZipFile, RuntimeError, EOFError, zlib.error):
+        raise InputError(f"{path.name} is damaged or locked. Download the saved analysis again.") from None
+
+
+def _databases() -> list[str]:
+    root = Path(os.environ.get("ECGLAB_DATA") or os.devnull).expanduser()
+    own = sorted(folder.name for folder in root.iterdir() if is_safe(folder.name)) if root.is_dir() else []
+    known = [name for name in VERSIONS if name != "ecg-arrhythmia" or "chapman" not in own]
+    return [name for name in dict.fromkeys(known + own) if io.records(name)]
+
+
+def _from_database(database: str, record: str) -> io.Recording:
+    recording = io.read_record(database, record, annotations=None)
+    recording.name = f"{database} {record}"
+    return recording
+
+
+class Sources:
+    """One visitor's groups of recordings: built in, simulated, the databases on this computer, and their uploads."""
+
+    def __init__(self) -> None:
+        self._groups: dict[str, dict[str, Opener]] = {
+            BUILT_IN: {"MIT-BIH 208, five minutes": io.example},
+            **{database: {} for database in _databases()},
+        }
+
+    @property
+    def groups(self) -> list[str]:
+        return list(self._groups)
+
+    def records(self, group: str) -> dict[str, Opener]:
+        if not self._groups[group]:
+            self._groups[group] = {name: partial(_from_database, group, name) for name in io.records(group)}
+        return self._groups[group]
+
+    def add(self, folder: "TemporaryDirectory[str]") -> str:
+        """List the recordings in an upload, and return the first one's name."""
+        files = sorted(Path(folder.name).iterdir())
+        found = io.find_recordings(folder.name) + [file for file in files if file.suffix.lower() == ".zip"]
+        if not found and any(file.suffix == ".dat" for file in files):
+            raise InputError("A .dat file needs its .hea header. Choose all the files of a WFDB record together.")
+        if not found and len(files) > 1:
+            raise InputError(f"None of these files is a recording. ecglab reads {', '.join(SUFFIXES)}.")
+        uploads = {path.name: Upload(folder, path) for path in found or files}
+        self._groups.setdefault(UPLOADED, {}).update(uploads)
+        return next(iter(uploads))

@@ -1,0 +1,85 @@
+// A plotly figure. The library comes from the kernel, once for the whole page, so no network is needed.
+function library(model) {
+  window.ecglabPlotly ??= new Promise((resolve) => {
+    model.on("msg:custom", (message, buffers) => {
+      if (message.kind !== "library") return;
+      const module = { exports: {} };
+      new Function("module", "define", new TextDecoder().decode(buffers[0]))(module, undefined);
+      resolve(module.exports);
+    });
+    model.send({ kind: "library" });
+  });
+  return window.ecglabPlotly;
+}
+
+function render({ model, el }) {
+  const plot = el.appendChild(document.createElement("div"));
+  const band = el.appendChild(document.createElement("div"));
+  el.classList.add("ecg-canvas");
+  band.className = "ecg-highlight";
+  let Plotly, drawn, wired, queue = library(model).then((loaded) => (Plotly = loaded));
+
+  function highlight() {
+    const span = model.get("highlight"), layout = plot._fullLayout;
+    band.hidden = !span.length || !layout?.xaxis;
+    if (band.hidden) return;
+    const { xaxis, _size: size } = layout;
+    const [left, right] = span.map((x) => Math.min(Math.max(xaxis.d2p(x), 0), xaxis._length));
+    band.hidden = right === 0 || left === xaxis._length;
+    band.style.cssText = `left:${xaxis._offset + left}px;width:${right - left}px;top:${size.t}px;height:${size.h}px`;
+  }
+
+  function wire() {
+    plot.on("plotly_click", ({ points: [point] }) => {
+      const { x, y, customdata = null, curveNumber: trace, pointNumber: index } = point;
+      model.send({ kind: "click", value: { x, y, customdata, trace, index } });
+    });
+    plot.on("plotly_relayouting", () => (band.hidden = true));
+    plot.on("plotly_afterplot", highlight);
+    plot.on("plotly_relayout", (change) => {
+      highlight();
+      if (!Object.keys(change).some((key) => key.startsWith("xaxis.range"))) return;
+      if (drawn) drawn.moved = true;
+      model.send({ kind: "range", value: plot._fullLayout.xaxis.range });
+    });
+  }
+
+  // Only the newest figure is drawn, and only while it can be seen: plotly measures its text in the page.
+  async function draw() {
+    const spec = model.get("spec"), width = el.clientWidth;
+    if (!width || (drawn?.spec === spec && drawn.width === width)) return;
+    drawn = { spec, width };
+    if (!spec) {
+      Plotly.purge(plot);
+      wired = false;
+      return;
+    }
+    const { data, layout } = JSON.parse(spec);
+    const config = { displaylogo: false, showTips: false, ...model.get("config") };
+    await Plotly.react(plot, data, { ...layout, width }, config);
+    if (!wired) wire();
+    wired = true;
+    highlight();
+    el.dataset.draws = Number(el.dataset.draws ?? 0) + 1;
+  }
+  const redraw = () => (queue = queue.then(draw).catch(console.error));
+
+  plot.addEventListener("pointerdown", (down) => {
+    if (down.button || !down.target.classList.contains("nsewdrag")) return;
+    const { xaxis } = plot._fullLayout;
+    const x = xaxis.p2d(down.clientX - plot.getBoundingClientRect().left - xaxis._offset);
+    const release = (up) => Math.abs(up.clientX - down.clientX) < 5 && model.send({ kind: "press", value: x });
+    window.addEventListener("pointerup", release, { once: true });
+  });
+  model.on("change:spec", redraw);
+  model.on("change:highlight", () => queue.then(highlight));
+  model.on("msg:custom", ({ kind }) => {
+    if (kind === "reveal") el.scrollIntoView({ block: "nearest", behavior: "smooth" });
+    if (kind === "restore") queue.then(() => drawn?.moved && ((drawn = null), redraw()));
+  });
+  const resizing = new ResizeObserver(redraw);
+  resizing.observe(el);
+  return () => resizing.disconnect();
+}
+
+export default { render };

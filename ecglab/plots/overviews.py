@@ -1,0 +1,72 @@
+"""A whole record at a glance: its heart rate with its events, and its heart-rate variability."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ecglab import measure
+from ecglab.analysis import Analysis
+from ecglab.measure.rate_variability import BANDS_HZ
+from ecglab.measure.table import trusted_intervals
+from ecglab.plots import theme
+from ecglab.plots.charts import lines, scatter
+from ecglab.plots.decimation import evenly
+from ecglab.plots.guides import shade
+from ecglab.plots.layouts import beside
+from ecglab.plots.series import time_axis
+from ecglab.plots.traces import episode_marks
+
+_RATE_BINS, _EVENT_BINS, _SHORTEST_BIN_S = 400, 1000, 3.0
+_MOST_DOTS = 2000
+
+
+def _rate_curve(analysis: Analysis) -> tuple[np.ndarray, np.ndarray]:
+    """Beat by beat in a short record; in a long one, the mean over each of some hundred stretches."""
+    times, intervals = analysis.beats["time_s"].to_numpy(), trusted_intervals(analysis.beats)
+    if analysis.recording.duration_s <= 60:
+        return times, 60_000 / intervals.to_numpy()
+    width = max(analysis.recording.duration_s / _RATE_BINS, _SHORTEST_BIN_S)
+    means = intervals.groupby((times // width).astype(int)).mean().reindex(range(int(times[-1] // width) + 1))
+    return (means.index.to_numpy() + 0.5) * width, 60_000 / means.to_numpy()
+
+
+def overview(analysis: Analysis, **options: Any) -> go.Figure:
+    """Heart rate over the whole record, under a row of ticks for each kind of ectopic beat, with episodes tinted."""
+    beats, duration_s = analysis.beats, analysis.recording.duration_s
+    unit_s, xlabel = time_axis(duration_s)
+    times, rates = _rate_curve(analysis)
+    known = rates[np.isfinite(rates)]
+    low, high = (known.min() - 3, known.max() + 3) if len(known) else (50, 100)
+    curve = {"x": times / unit_s, "y": rates, "mode": "lines", "line": {"color": theme.INK, "width": 1.2}}
+    traces = [curve | {"name": "", "showlegend": False, "hovertemplate": "%{y:.0f} bpm"}]
+    for label in "QFSV":
+        at = beats.loc[(beats["label"] == label) & beats["valid"], "time_s"].to_numpy()
+        if len(at):
+            at = at[np.unique(at // (duration_s / _EVENT_BINS), return_index=True)[1]]
+            marker = {"symbol": "line-ns", "size": 7, "line": {"color": theme.LABEL_COLOURS[label], "width": 1.5}}
+            place = {"x": at / unit_s, "y": np.full(len(at), high + (high - low) * 0.2 * (len(traces) - 0.5))}
+            name = theme.LABEL_NAMES[label]
+            traces.append(place | {"mode": "markers", "marker": marker, "name": name, "hoverinfo": "name"})
+    top = high + (high - low) * 0.2 * (len(traces) - 0.8)
+    spans = analysis.episodes.assign(**{end: analysis.episodes[end] / unit_s for end in ("start_s", "end_s")})
+    shapes, entries = episode_marks(spans, 0, duration_s / unit_s)
+    about = {"title": "The whole record", "source": analysis, "xlabel": xlabel, "ylabel": "Heart rate (bpm)"}
+    frame = {"xlim": (0, duration_s / unit_s), "ylim": (low, top), "height": 300}
+    layout = {"shapes": shapes, "showlegend": True} | options.pop("layout", {})
+    return theme.figure(traces + entries, layout=layout, **about | frame | options)
+
+
+def hrv(analysis: Analysis, **options: Any) -> go.Figure:
+    """The Poincaré plot of the normal-to-normal intervals and, from a minute of them, their spectrum."""
+    nn = measure.nn_intervals(analysis.beats).to_numpy()
+    pairs = np.flatnonzero(~np.isnan(nn[:-1] + nn[1:]))
+    shown = pairs[evenly(len(pairs), _MOST_DOTS)]
+    title = "Poincaré plot" + (f", {len(shown):,} of {len(pairs):,} pairs" if len(shown) < len(pairs) else "")
+    labels = {"xlabel": "NN interval (ms)", "ylabel": "Next NN interval (ms)"}
+    panels = [scatter((nn[shown], nn[shown + 1]), diagonal=True, title=title, **labels)]
+    if len(spectrum := measure.hrv_spectrum(analysis.beats)):
+        panels.append(lines(spectrum, title="Spectrum", xlabel="Frequency (Hz)", ylabel="Power (ms²/Hz)"))
+        for (name, ends), colour in zip(BANDS_HZ.items(), theme.PALETTE[4:], strict=False):
+            shade(panels[-1], ends, label=name[:2].upper(), colour=colour)
+    return beside(*panels, **{"title": "Heart-rate variability", "source": analysis} | options)

@@ -1,0 +1,114 @@
+"""WFDB annotation files, in the MIT format.
+
+`wfdb.wrann` refuses many record names, and packs one mark at a time, which is too slow for the million marks of a
+day's waves. So the words are packed here, and the tests read them back with wfdb.
+"""
+
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ecglab.analysis import Analysis
+from ecglab.errors import InputError
+from ecglab.measure.episodes import spans_of
+
+_CODES = {"N": 1, "V": 5, "F": 6, "S": 9, "Q": 13, "~": 14, "p": 24, "t": 27, "+": 28, "(": 39, ")": 40}
+_NOTE, _SKIP, _NUM, _SUB, _AUX = (code << 10 for code in (22, 59, 60, 61, 63))
+_LONGEST_STEP, _NOTE_BYTES = 1023, 8
+_ALL_UNREADABLE = 0xFF
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+def record_name(name: str) -> str:
+    """The nearest name that WFDB and every file system accept."""
+    safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60].lstrip("-")
+    safe = safe if safe == name else safe.strip("_-")
+    return f"{safe}_ecg" if _WINDOWS_DEVICE.fullmatch(safe) else safe or "recording"
+
+
+def _marks(samples: np.ndarray, symbol: str | pd.Series, **fields: object) -> pd.DataFrame:
+    codes = _CODES[symbol] if isinstance(symbol, str) else symbol.map(_CODES).to_numpy(np.int8)
+    return pd.DataFrame({"sample": samples, "code": codes, "num": 0, "subtype": 0, "note": b""} | fields)
+
+
+def _header(fs: float) -> bytes:
+    text = f"## time resolution: {fs:.12g}".encode()
+    opening = np.array([_NOTE, _AUX | len(text)], "<u2").tobytes()
+    return opening + text + b"\0" * (len(text) % 2) + np.array([_SKIP, 0xFFFF, 0xFFFF, 1], "<u2").tobytes()
+
+
+def _packed(parts: list[pd.DataFrame], fs: float) -> bytes:
+    marks = pd.concat([part for part in parts if len(part)]).dropna(subset="sample")
+    marks = marks.sort_index(kind="stable").sort_values("sample", kind="stable")
+    steps = np.diff(marks["sample"].to_numpy(np.int64), prepend=0)
+    far, notes = steps > _LONGEST_STEP, marks["note"].to_numpy().astype(f"S{_NOTE_BYTES}")
+    code, num, subtype = (marks[name].to_numpy(np.uint16) for name in ("code", "num", "subtype"))
+    length = np.char.str_len(notes)
+    columns = [
+        (_SKIP, far),
+        (steps >> 16, far),
+        (steps & 0xFFFF, far),
+        (code << 10 | np.where(far, 0, steps), True),
+        (_SUB | subtype, subtype != 0),
+        (_NUM | num, np.diff(num.astype(int), prepend=0) != 0),
+        (_AUX | length, length > 0),
+        *((pair, length > 2 * at) for at, pair in enumerate(notes.view("<u2").reshape(len(notes), -1).T)),
+    ]
+    words, used = np.empty((len(marks), len(columns)), "<u2"), np.empty((len(marks), len(columns)), bool)
+    for column, (word, needed) in enumerate(columns):
+        words[:, column], used[:, column] = word, needed
+    return _header(fs) + words[used].tobytes() + b"\0\0"
+
+
+def _beats_and_episodes(analysis: Analysis) -> list[pd.DataFrame]:
+    beats, last = analysis.beats, len(analysis.signal) - 1
+    af, unreadable = (np.round(spans_of(analysis.episodes, kind) * analysis.fs) for kind in ("af", "unreadable"))
+    calm = np.append([] if len(af) and af[0, 0] == 0 else [0], af[af[:, 1] <= last, 1])
+    return [
+        _marks(calm, "+", note=b"(N"),
+        _marks(af[:, 0], "+", note=b"(AFIB"),
+        _marks(unreadable[:, 0].clip(0, last), "~", subtype=_ALL_UNREADABLE),
+        _marks(unreadable[unreadable[:, 1] <= last, 1], "~"),
+        _marks(beats["sample"].to_numpy(), beats["label"], note=np.where(beats["valid"], b"", b"excluded")),
+    ]
+
+
+def _waves(beats: pd.DataFrame) -> list[pd.DataFrame]:
+    waves = (("p", "p_peak", "p"), ("qrs", "sample", beats["label"]), ("t", "t_peak", "t"))
+    return [
+        _marks(beats[column].to_numpy(float), symbol, num=num)
+        for num, (wave, peak, peak_symbol) in enumerate(waves)
+        for column, symbol in ((f"{wave}_on", "("), (peak, peak_symbol), (f"{wave}_off", ")"))
+    ]
+
+
+def annotation_files(analysis: Analysis) -> dict[str, bytes]:
+    name = record_name(analysis.recording.name)
+    return {
+        f"{name}.beats": _packed(_beats_and_episodes(analysis), analysis.fs),
+        f"{name}.waves": _packed(_waves(analysis.beats), analysis.fs),
+    }
+
+
+def write_annotations(analysis: Analysis, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+    """Write NAME.beats (labelled beats, AF and unreadable stretches) and NAME.waves (onsets, peaks and ends).
+
+    Returns the record's path, for `wfdb.rdann(str(path), "beats")`. A different file of either name is replaced
+    only with `overwrite`.
+    """
+    place = Path(folder).expanduser()
+    if place.exists() and not place.is_dir():
+        raise InputError(f"{place} is a file. Name a folder to write in.")
+    files = {place / name: body for name, body in annotation_files(analysis).items()}
+    for path, body in files.items():
+        if not overwrite and os.path.lexists(path) and not (path.is_file() and path.read_bytes() == body):
+            raise InputError(f"{path} exists, with other contents. Pass overwrite=True, or use another folder.")
+    place.mkdir(parents=True, exist_ok=True)
+    for path, body in files.items():
+        partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+        partial.write_bytes(body)
+        partial.replace(path)
+    return path.with_suffix("")

@@ -1,0 +1,75 @@
+"""The tables of an analysis, and the folder that holds everything."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ecglab.analysis import Analysis
+from ecglab.analysis.result import save_with_exports
+from ecglab.measure.table import MARKS
+from ecglab.report.annotations import annotation_files
+from ecglab.report.page import html
+
+REPORT = "report.html"
+# Where a cell would start as a formula: at its start, or after what a spreadsheet might take for a separator.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
+_IN_OWN_TABLES = ("avf", "tvf", "episodes", "corrections")
+
+
+def _flattened(value: Any, path: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _flattened(item, f"{path}.{key}" if path else key)
+    else:
+        yield path, value
+
+
+def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    """Every table that `write` exports, by name. In each, the index is the CSV file's first column."""
+    results, times = analysis.to_dict(), analysis.beats[["time_s"]]
+    summary = dict(_flattened({key: value for key, value in results.items() if key not in _IN_OWN_TABLES}, ""))
+    corrections = pd.DataFrame(results["corrections"], columns=["action", "time_s", "label"])
+    found = {
+        "summary": pd.Series(summary, dtype=object).rename_axis("quantity").to_frame("value"),
+        "beats": analysis.beats.astype(dict.fromkeys(MARKS, "Int64")).rename_axis("beat"),
+        "episodes": analysis.episodes.rename_axis("episode"),
+        "cycles": analysis.cycles.to_frame(),
+        "rhythm_function": analysis.rhythm.add_suffix("_s"),
+        "avf": times.join(analysis.avf).rename_axis("beat"),
+        "tvf": times.join(analysis.tvf).rename_axis("beat"),
+        "avf_summary": analysis.avf_summary.rename_axis("wave"),
+        "tvf_summary": analysis.tvf_summary.rename_axis("wave"),
+        "corrections": corrections.rename_axis("step"),
+    }
+    if analysis.moments is not None:
+        found["mean_cycle"] = analysis.moments.to_frame()
+    return found
+
+
+def _inert(value: Any) -> Any:
+    return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    table = table.reset_index()
+    words = {name: column.map(_inert) for name, column in table.items() if column.dtype.kind == "O"}
+    text = table.assign(**words).to_csv(index=False, float_format="%.10g", lineterminator="\r\n")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")  # Excel needs the mark to read UTF-8.
+
+
+def table_files(analysis: Analysis) -> dict[str, bytes]:
+    return {f"{name}.csv": _csv(table) for name, table in tables(analysis).items()}
+
+
+def write(analysis: Analysis, folder: str | os.PathLike[str]) -> Path:
+    """Save the analysis with its HTML report, CSV tables and WFDB annotations, and return the report's path.
+
+    `ecglab.load(folder)` opens it again. No file that ecglab did not write is replaced.
+    """
+    files = {REPORT: html(analysis).encode(errors="replace")} | table_files(analysis) | annotation_files(analysis)
+    save_with_exports(analysis, folder, files)
+    return Path(folder).expanduser() / REPORT
