@@ -25,8 +25,6 @@ _SIMULATED_S = 300
 _LARGEST_UNPACKED = 2**32
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
 _OPTION = re.compile(r"--fs|--units|--channels|fs=|units=|channels=|\.Recording\(")
-    r"(?:^|(?<=[.?] ))(?:(?![.?] ).)*?(?:--fs|--units|fs=|units=|channels=|\.Recording\().*?(?:\. |\.?$)"
-)
 
 Opener = Callable[..., io.Recording | Analysis]
 
