@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from html import escape
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import ipywidgets as widgets
@@ -10,7 +9,7 @@ import ipywidgets as widgets
 from ecglab.analysis import Analysis, analyze
 from ecglab.apps.shell import Dashboard, row, set_visible, styled
 from ecglab.apps.sources import BUILT_IN, UPLOADED, Opener, Sources
-from ecglab.apps.transfer import Uploader
+from ecglab.apps.transfer import PrivateFolder, Uploader
 from ecglab.errors import InputError
 from ecglab.io import Recording
 from ecglab.io.reading import SUFFIXES
@@ -36,15 +35,15 @@ class Chooser:
         self.record = styled(widgets.Dropdown(description="Record"), "apart")
         self.lead = styled(widgets.Dropdown(description="Lead"), "apart")
         hint = f"{', '.join(SUFFIXES)}, or a saved analysis. Choose a WFDB record's files together."
-        upload = Uploader(board.guard(self.receive, _OPENING), board.fail, label="Upload a recording", hint=hint)
+        self.uploader = Uploader(board.guard(self.receive, _OPENING), board.fail, label="Upload a recording", hint=hint)
         self.rate = widgets.Text(description="Sampling rate (Hz)", placeholder="as the file says")
         self.units = styled(widgets.Dropdown(description="Unit", options=_UNITS), "apart")
         self.channel = styled(widgets.Text(description="Column or channel", placeholder="every ECG lead"), "apart")
         self._file = widgets.HTML()
-        again = board.button("Read again", self._read_again, words=_OPENING)
-        self._details = row(self._file, self.rate, self.units, self.channel, styled(again, "apart"))
+        self.again = board.button("Read again", self._read_again, words=_OPENING)
+        self._details = row(self._file, self.rate, self.units, self.channel, styled(self.again, "apart"))
         drop = widgets.HTML('<span class="ecg-hint">or drop files on this page</span>')
-        first = row(self.group, self.record, self.lead, styled(upload, "apart"), drop)
+        first = row(self.group, self.record, self.lead, styled(self.uploader, "apart"), drop)
         self.widget = widgets.VBox([first, styled(self._details, "details")])
         board.watch([self.group], lambda: self.open(self.group.value), _OPENING)
         board.watch([self.record], lambda: self.open(self.group.value, self.record.value), _OPENING)
@@ -61,7 +60,7 @@ class Chooser:
         finally:
             self._settle()
 
-    def receive(self, folder: "TemporaryDirectory[str]") -> None:
+    def receive(self, folder: PrivateFolder) -> None:
         self.open(UPLOADED, self._sources.add(folder))
 
     def keep(self, analysis: Analysis) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 
 from ecglab import io
 from ecglab.analysis import Analysis, load
+from ecglab.apps.transfer import PrivateFolder
 from ecglab.errors import InputError
 from ecglab.io.databases import VERSIONS
 from ecglab.io.physionet import is_safe
@@ -33,7 +34,7 @@ Opener = Callable[..., io.Recording | Analysis]
 class Upload:
     """Holding the folder keeps it on disk."""
 
-    folder: "TemporaryDirectory[str]"
+    folder: PrivateFolder
     path: Path
 
     def __call__(self, **options: Any) -> io.Recording | Analysis:
@@ -112,10 +113,10 @@ class Sources:
             self._groups[group] = {name: partial(_from_database, group, name) for name in io.records(group)}
         return self._groups[group]
 
-    def add(self, folder: "TemporaryDirectory[str]") -> str:
+    def add(self, folder: PrivateFolder) -> str:
         """List the recordings in an upload, and return the first one's name."""
-        files = sorted(Path(folder.name).iterdir())
-        found = io.find_recordings(folder.name) + [file for file in files if file.suffix.lower() == ".zip"]
+        files = sorted(folder.path.iterdir())
+        found = io.find_recordings(folder.path) + [file for file in files if file.suffix.lower() == ".zip"]
         if not found and any(file.suffix == ".dat" for file in files):
             raise InputError("A .dat file needs its .hea header. Choose all the files of a WFDB record together.")
         if not found and len(files) > 1:

@@ -2,7 +2,9 @@
 
 import io
 import re
+import shutil
 import tempfile
+import weakref
 import zipfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -30,6 +32,14 @@ def zipped(files: Mapping[str, bytes | Path]) -> bytes:
     return buffer.getvalue()
 
 
+class PrivateFolder:
+    """A temporary folder that is deleted when nothing refers to it any more, or when the kernel stops."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="ecglab-upload-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+
 class Downloader(anywidget.AnyWidget):
     """An unseen widget that makes the browser save a file."""
 
@@ -43,7 +53,7 @@ class Downloader(anywidget.AnyWidget):
 class Uploader(anywidget.AnyWidget):
     """A button that takes several files at once, as does a drop on the page.
 
-    Each upload goes to a new private folder, which `on_upload` receives. It is deleted when nothing refers to it.
+    Each upload goes to a new `PrivateFolder`, which `on_upload` receives.
     """
 
     _esm = (STATIC / "upload.js").read_text(encoding="utf-8")
@@ -52,18 +62,20 @@ class Uploader(anywidget.AnyWidget):
 
     def __init__(
         self,
-        on_upload: Callable[["tempfile.TemporaryDirectory[str]"], Any],
+        on_upload: Callable[[PrivateFolder], Any],
         on_error: Callable[[Exception], Any],
         **texts: str,
     ) -> None:
         super().__init__(**texts)
         self._on_upload, self._on_error = on_upload, on_error
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._folder: PrivateFolder | None = None
         self._paths: list[Path] = []
         self._room = 0
         self.on_msg(self._receive)
 
     def _receive(self, _widget: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        if message["kind"] != "begin" and self._folder is None:
+            return
         if message["kind"] == "end" and self._folder:
             folder, self._folder = self._folder, None
             self._on_upload(folder)
@@ -71,24 +83,19 @@ class Uploader(anywidget.AnyWidget):
         try:
             if message["kind"] == "begin":
                 self._begin(message["names"], message["size"])
-            elif message["kind"] == "piece" and self._folder and buffers[0].nbytes <= self._room:
+            elif message["kind"] == "piece" and buffers[0].nbytes <= self._room:
                 self._room -= buffers[0].nbytes
                 with self._paths[message["index"]].open("ab") as file:
                     file.write(buffers[0])
             else:
                 raise InputError("The browser could not read what was chosen. Choose files, not a folder.")
         except (InputError, OSError) as error:
-            self._discard()
+            self._folder = None
             self._on_error(error)
         self.send({"accepted": self._folder is not None})
 
-    def _discard(self) -> None:
-        if self._folder:
-            self._folder.cleanup()
-        self._folder = None
-
     def _begin(self, names: list[str], size: int) -> None:
-        self._discard()
+        self._folder = None
         if size > LARGEST_UPLOAD or len(names) > _MOST_FILES:
             raise InputError(
                 f"An upload may hold {LARGEST_UPLOAD // 2**30} GB in {_MOST_FILES:,} files, and this one has "
@@ -97,7 +104,7 @@ class Uploader(anywidget.AnyWidget):
         safe = [_UNFIT_IN_A_NAME.sub("_", name).lstrip(".")[-120:] or "recording" for name in names]
         if len({name.lower() for name in safe}) < len(safe):
             raise InputError("Two of the files have the same name. Rename one, or upload them one at a time.")
-        self._folder, self._room = tempfile.TemporaryDirectory(prefix="ecglab-upload-"), size
-        self._paths = [Path(self._folder.name, name) for name in safe]
+        self._folder, self._room = PrivateFolder(), size
+        self._paths = [self._folder.path / name for name in safe]
         for path in self._paths:
             path.touch()

@@ -12,7 +12,7 @@ from ecglab import report
 from ecglab.analysis import Analysis
 from ecglab.apps.canvas import Canvas
 from ecglab.apps.chooser import Chooser
-from ecglab.apps.shell import Dashboard, Tabs, columns, row, set_visible
+from ecglab.apps.shell import Dashboard, Tabs, columns, row, set_visible, styled
 from ecglab.apps.transfer import zipped
 from ecglab.apps.viewer import Viewer
 from ecglab.measure import WAVES
@@ -72,9 +72,10 @@ class Workbench:
     def _variability(self, function: str) -> _Topic:
         wave = widgets.ToggleButtons(options={**{name: name for name in WAVES}, "All five": "".join(WAVES)}, value="R")
         hint = widgets.HTML('<span class="ecg-hint">Click a point to see its beat in the trace.</span>')
-        make = lambda: sections.variability(self.analysis, function, wave.value)  # noqa: E731
-        topic = _Topic(make, widgets.Label("Wave"), wave, hint)
-        topic.canvas.on_click(self.board.guard(self._jump))
+        topic = _Topic(
+            lambda: sections.variability(self.analysis, function, wave.value), widgets.Label("Wave"), wave, hint
+        )
+        styled(topic.canvas, function.lower()).on_click(self.board.guard(self._jump))
         self.board.watch([wave], topic.draw)
         return topic
 

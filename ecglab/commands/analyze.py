@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 from pathlib import Path
 
 
@@ -29,4 +30,5 @@ def run(options: argparse.Namespace) -> None:
     if options.json:
         print(json.dumps(analysis.to_dict(), indent=1, allow_nan=False))
     else:
-        print(analysis if report is None else f"{analysis}\nReport: {report}")
+        text, encoding = f"{analysis}\nReport: {report}" if report else str(analysis), sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "replace").decode(encoding))

@@ -1,0 +1,157 @@
+"""The workbench's logic, without a browser."""
+
+import io
+
+import numpy as np
+import pytest
+import wfdb
+from drawn_ecg import regular
+
+from ecglab.apps.shell import Dashboard
+from ecglab.apps.transfer import Uploader, zipped
+from ecglab.apps.workbench import Workbench
+
+
+@pytest.fixture(scope="module")
+def opened():
+    return Workbench()
+
+
+@pytest.fixture
+def bench(opened):
+    upload(opened, {"two.csv": two_leads()})
+    opened.tabs.choice.value = "Ectopic patterns"
+    assert opened.board.message.value == ""
+    return opened
+
+
+def text_of(values):
+    buffer = io.BytesIO()
+    np.savetxt(buffer, values, fmt="%.4f", delimiter=",")
+    return buffer.getvalue()
+
+
+def two_leads():
+    signal = regular().signal
+    return b"time_s,II_mV,V5_mV\n" + text_of(np.column_stack([np.arange(len(signal)) / 250, signal, 2 * signal]))
+
+
+def send(uploader, files):
+    uploader._receive(uploader, {"kind": "begin", "names": list(files), "size": sum(map(len, files.values()))}, [])
+    for index, body in enumerate(files.values()):
+        uploader._receive(uploader, {"kind": "piece", "index": index}, [memoryview(body)])
+    uploader._receive(uploader, {"kind": "end"}, [])
+
+
+def upload(bench, files):
+    send(bench.chooser.uploader, files)
+
+
+def test_every_source_opens_and_every_tab_draws(opened):
+    for group in ("Simulated", "Built in"):
+        opened.chooser.group.value = group
+        for record in opened.chooser.record.options:
+            opened.chooser.record.value = record
+            assert opened.board.message.value == ""
+            assert ("simulated" in opened.analysis.recording.name.lower()) == (group == "Simulated")
+    for name, topic in opened.topics.items():
+        opened.tabs.choice.value = name
+        assert (opened.board.message.value, bool(topic.text.value)) == ("", True)
+
+
+def test_a_database_record_opens(opened, database):
+    database("ludb")
+    opened.chooser.group.value = "ludb"
+    opened.chooser.lead.value = 7
+    assert (opened.analysis.recording.name, opened.analysis.lead.lower()) == ("ludb 1", "v2")
+
+
+def test_a_failure_keeps_the_result_and_the_lists_agree_with_it(bench):
+    before = bench.analysis
+    upload(bench, {"flat.csv": b"time_s,ecg\n" + text_of(np.column_stack([np.arange(5000) / 250, np.zeros(5000)]))})
+    assert "flat" in bench.board.message.value
+    assert (bench.analysis, bench.chooser.record.value) == (before, "two.csv")
+
+
+def test_the_rate_and_unit_are_given_when_the_reader_asks(bench):
+    upload(bench, {"bare.txt": text_of(1000 * regular().signal)})
+    assert "boxes below" in bench.board.message.value
+    assert "--fs" not in bench.board.message.value
+    bench.chooser.rate.value, bench.chooser.units.value = "250,0", "uV"
+    bench.chooser.again.click()
+    assert bench.analysis.beats["r_amp"].median() == pytest.approx(1, abs=0.15)
+    assert bench.analysis.to_dict()["heart_rate_bpm"] == pytest.approx(75, abs=0.1)
+
+
+def test_corrections_survive_another_lead_another_record_and_a_saved_file(bench):
+    bench.viewer.select(4.45)
+    bench.viewer.labels["V"].click()
+    assert "isolated ventricular beats" in bench.topics["Ectopic patterns"].text.value
+    bench.chooser.lead.value = 1
+    assert not bench.analysis.corrections
+    bench.chooser.lead.value = 0
+    upload(bench, {"other.csv": two_leads()})
+    bench.chooser.record.value = "two.csv"
+    assert len(bench.analysis.corrections) == 1
+    upload(bench, {"saved.zip": bench._saved()})
+    assert (bench.chooser.record.value, bench.analysis.ectopy["ventricular"]["total"]) == ("saved.zip", 1)
+    bench.viewer.undo.click()
+    assert "no ectopy" in bench.headline.value
+
+
+def test_a_header_reaches_no_file_outside_its_upload(bench, tmp_path):
+    wfdb.wrsamp(
+        "private", 250, ["mV"], ["II"], regular().signal[:, None].astype(float), fmt=["16"], write_dir=str(tmp_path)
+    )
+    header, before = (tmp_path / "private.hea").read_text(), bench.analysis
+    for path in (tmp_path / "private.dat", f"../..{tmp_path}/private.dat", "private.dat"):
+        upload(bench, {"private.hea": header.replace("private.dat", str(path)).encode()})
+        assert "ecg-error" in bench.board.message.value
+        assert "ecglab-upload" not in bench.board.message.value
+        assert bench.analysis is before
+    upload(bench, {path.name: path.read_bytes() for path in tmp_path.iterdir()})
+    assert bench.analysis.recording.name == "private"
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({"a.dat": b"\0" * 99}, "needs its .hea header"),
+        ({"a.zip": b"no"}, "damaged"),
+        ({"a.zip": zipped({"a.csv": b"1"})}, "not a saved analysis"),
+        ({"a.zip": zipped({"analysis.json": b"{}"})}, "a.zip/analysis.json was not written by ecglab"),
+        ({"a.csv": b"1", "A.csv": b"2"}, "same name"),
+    ],
+)
+def test_a_wrong_upload_is_named(bench, files, words):
+    upload(bench, files)
+    assert words in bench.board.message.value.replace("\\", "/")
+
+
+def test_an_upload_stays_in_its_own_folder_and_goes_with_it():
+    folders = []
+    send(Uploader(folders.append, pytest.fail), {"../../x.csv": b"1", "C:\\y.csv": b"2"})
+    path = folders[0].path
+    assert sorted(file.read_bytes() for file in path.iterdir()) == [b"1", b"2"]
+    folders.clear()
+    assert not path.exists()
+
+
+def test_only_the_stretch_in_view_is_sent(opened):
+    opened.chooser.group.value = "Built in"
+    opened.viewer.set_window(100, 10)
+    times = opened.viewer.trace.figure.data[0].x
+    assert (times[0], times[-1]) == pytest.approx((95, 115), abs=0.01)
+    opened.viewer.set_window(0, np.inf)
+    curve = opened.viewer.trace.figure.data[0]
+    assert len(curve.y) < 6100
+    assert (curve.y.min(), curve.y.max()) == pytest.approx((opened.analysis.signal.min(), opened.analysis.signal.max()))
+
+
+def test_a_fault_of_ours_is_told_without_a_traceback():
+    board = Dashboard("Title")
+    board.guard(lambda: {}["<secret>"])()
+    assert "fault in ecglab (KeyError)" in board.message.value
+    assert "secret" not in board.message.value
+    board.guard(lambda: None)()
+    assert board.message.value == ""
