@@ -22,6 +22,9 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stab
 DATA = Path(os.environ["ECGLAB_DATA"]).resolve() if os.environ.get("ECGLAB_DATA") else None
 
 os.environ["ECGLAB_OFFLINE"] = "1"
+if os.environ.get("PYTEST_XDIST_WORKER"):  # The workers already fill the cores.
+    for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(_threads, "1")
 if DATA:
     os.environ["ECGLAB_DATA"] = str(DATA)
 
@@ -37,6 +40,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+        # A module stays on one worker, so that its fixtures are made once. The chapters share nothing.
+        if item.path.name != "test_notebooks.py":
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+    items.sort(key=lambda item: item.path.name == "test_notebooks.py")  # Last, they fill the gap between workers.
 
 
 def pytest_runtest_setup(item):
@@ -90,7 +97,7 @@ def browser():
 def page(browser):
     """A page in a fresh profile, the size of a small laptop's screen."""
     context = browser.new_context(viewport={"width": 1280, "height": 800})
-    context.set_default_timeout(60_000)
+    context.set_default_timeout(120_000)
     yield context.new_page()
     context.close()
 

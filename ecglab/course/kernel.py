@@ -1,6 +1,7 @@
 """Kernels that run on this interpreter, whatever other kernels the user has installed."""
 
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,18 @@ def environment() -> dict[str, str]:
     return variables
 
 
+def skip_address_grammar() -> None:
+    """Jupyter and plotly load jsonschema, which spends seconds on an optional grammar for web addresses."""
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+
+def encryption() -> str:
+    """Jupyter's policy for the kernel's own ports, which other users of the computer could otherwise listen to."""
+    import zmq
+
+    return "auto" if zmq.has("curve") else "disabled"
+
+
 def execute(notebook: Any, folder: Path, variables: Mapping[str, str]) -> None:
     """Fill in a notebook's outputs, working in `folder`. A failing cell raises nbclient's CellExecutionError."""
     from jupyter_client.kernelspec import KernelSpecManager
@@ -27,5 +40,14 @@ def execute(notebook: Any, folder: Path, variables: Mapping[str, str]) -> None:
     client = NotebookClient(
         notebook, kernel_name="python3", timeout=900, startup_timeout=180, store_widget_state=False, record_timing=False
     )
-    client.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[str(JUPYTER_DATA / "kernels")])
+    manager = client.create_kernel_manager()
+    manager.transport_encryption = encryption()
+    manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[str(JUPYTER_DATA / "kernels")])
     client.execute(cwd=str(folder), env=environment() | dict(variables))
+
+
+if __name__ == "__main__":
+    skip_address_grammar()
+    from ipykernel.kernelapp import launch_new_instance
+
+    launch_new_instance()

@@ -5,10 +5,11 @@ import os
 import socket
 from functools import partial
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from ecglab.course.chapters import chapters
-from ecglab.course.kernel import environment
+from ecglab.course.kernel import encryption, environment, skip_address_grammar
 from ecglab.errors import InputError
 
 LOOPBACK = "127.0.0.1"
@@ -18,11 +19,22 @@ ABANDONED_AFTER_S = 1800
 UNWANTED_EXTENSIONS = ["@plotly/dash-jupyterlab", "catboost-widget"]
 
 
+def settings() -> Any:
+    """What a dashboard needs of any Jupyter server, Binder's too."""
+    from traitlets.config import Config
+
+    config = Config()
+    config.ServerApp.tornado_settings = {"websocket_max_message_size": LARGEST_UPLOAD}
+    config.VoilaConfiguration.extension_denylist = UNWANTED_EXTENSIONS
+    config.ZMQChannelsWebsocketConnection.limit_rate = False  # A dropped message would leave a figure stale.
+    return config
+
+
 def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = None, browser: bool = True) -> None:
     """Serve one notebook, and nothing else, until interrupted. Each visitor gets a kernel of their own."""
     port = _free_port(host, port, first=8866)
     os.environ.update(environment())
-    from traitlets.config import Config
+    skip_address_grammar()
     from voila.app import Voila
 
     class Dashboard(Voila):
@@ -32,11 +44,11 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
             print(f"The {notebook.stem} dashboard is at {self.display_url} (Ctrl+C stops it).", flush=True)
             super().listen()
 
-    config = Config()
+    config = settings()
     config.Voila.update(ip=host, port=port, port_retries=0, open_browser=browser, log_level="WARN")
     config.Voila.config_file_paths = []  # Settings made for other dashboards must not open this one up.
     config.Voila.tornado_settings = {
-        "websocket_max_message_size": LARGEST_UPLOAD,
+        **config.ServerApp.tornado_settings,
         "allow_remote_access": host not in (LOOPBACK, "localhost"),
     }
     config.VoilaConfiguration.update(
@@ -44,12 +56,11 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
         allow_template_override="NO",
         allow_theme_override="NO",
         file_allowlist=[],
-        extension_denylist=UNWANTED_EXTENSIONS,
         preheat_kernel=True,  # The next visitor's page is computed before they come.
         default_pool_size=1,
     )
     config.MappingKernelManager.update(cull_idle_timeout=ABANDONED_AFTER_S, cull_interval=60)
-    config.ZMQChannelsWebsocketConnection.limit_rate = False  # A dropped message would leave a figure stale.
+    config.KernelManager.transport_encryption = encryption()
     server = Dashboard(config=config)
     server.initialize([str(notebook)])
     server.start()
@@ -59,6 +70,7 @@ def serve_lab(folder: Path, *, port: int | None = None, browser: bool = True) ->
     """Serve JupyterLab on loopback, open at the folder's first chapter, until interrupted."""
     port = _free_port(LOOPBACK, port, first=8888)
     os.environ.update(environment())
+    skip_address_grammar()
     from jupyterlab.labapp import LabApp
 
     first = "".join(f"/tree/{quote(chapter.name)}" for chapter in chapters(folder)[:1])
@@ -69,13 +81,14 @@ def serve_lab(folder: Path, *, port: int | None = None, browser: bool = True) ->
             f"--ServerApp.port={port}",
             "--ServerApp.port_retries=0",
             "--ServerApp.allow_root=True",
-            f"--ServerApp.tornado_settings=websocket_max_message_size={LARGEST_UPLOAD}",
+            f"--MappingKernelManager.transport_encryption={encryption()}",
             f"--LabApp.default_url=/lab{first}",
             "--LabApp.news_url=None",
             "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
             "--LabApp.extension_manager=readonly",
             *([] if browser else ["--no-browser"]),
-        ]
+        ],
+        config=settings(),
     )
 
 
