@@ -54,7 +54,7 @@ def test_format_1_still_opens():
     assert [each.action for each in analysis.corrections] == ["relabel", "delete"]
     assert analysis.undo().undo().to_dict()["heart_rate_bpm"] == pytest.approx(75)
     assert analysis.add_beat(4.5).beats["rr_ms"].max() == pytest.approx(800, abs=5)
-    assert "isolated ventricular beats" in report.html(analysis)
+    assert "Category: atrial fibrillation" in report.html(analysis)
 
 
 def test_a_newer_format_is_refused_by_name_and_not_overwritten(tmp_path):
