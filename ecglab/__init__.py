@@ -22,7 +22,7 @@ _HOMES = {
     "read": "io",
     "detect_beats": "measure",
 }
-_STAGES = ("io", "measure", "cyclic", "stats", "learn", "cohort", "plots", "report")
+_STAGES = ("io", "measure", "cyclic", "stats", "learn", "cohort", "plots", "report", "tables")
 
 
 def __getattr__(name: str) -> Any:

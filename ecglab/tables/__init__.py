@@ -1,0 +1,89 @@
+"""Small tables of results from the real databases. In a checkout, `python -m studies` rebuilds them."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ecglab.errors import InputError
+
+__all__ = ["claims", "load", "names", "verdicts"]
+
+FOLDER = Path(__file__).parent
+
+_SUBJECTS = {
+    1: "Extrasystoles widen the AVF",
+    2: "The AVF is stationary, and mostly normal",
+    3: "Extrasystoles widen the TVF",
+    4: "Normality and stationarity of the TVF",
+    5: "The rhythm function in AF and flutter",
+    6: "Simulation matches measurement",
+    7: "Harmonics of the mean cycle and variance",
+    8: "One-class detectors accept AF and flutter",
+    9: "Four classes from ten AVF descriptors",
+    10: "SHAP ranks skewness and kurtosis first",
+    11: "SVM, forest and MLP find abnormal beats",
+    12: "An LSTM finds supraventricular beats",
+}
+
+
+def names() -> list[str]:
+    """The tables that `load` knows."""
+    return sorted(path.stem for path in FOLDER.glob("*.csv"))
+
+
+def load(name: str) -> pd.DataFrame:
+    """One shipped table. A `record` column is text, as a record's name is."""
+    if name not in names():
+        raise InputError(f"There is no table {name!r}. Choose from: {', '.join(names())}.")
+    return pd.read_csv(FOLDER / f"{name}.csv", dtype={"record": str}, keep_default_na=False, na_values=[""])
+
+
+def claims(*numbers: int, raw: bool = False) -> pd.DataFrame:
+    """The reproduction table for the given claims, or for all: a row for each statement that was tested.
+
+    A statement holds when our whole 95% interval lies in its target, does not hold when none of it does, and is
+    otherwise undecided. `raw` gives the figures as numbers, in `ours`, `low` and `high`, instead of as text.
+    """
+    if unknown := set(numbers) - set(_SUBJECTS):
+        raise InputError(f"Claims are numbered from 1 to {len(_SUBJECTS)}; got {unknown.pop()!r}.")
+    rows = pd.concat([load(name) for name in names() if name.startswith("claims_")]).fillna({"unit": ""})
+    rows = rows[rows["claim"].isin(numbers or _SUBJECTS)].sort_values("claim", kind="stable", ignore_index=True)
+    if raw:
+        return rows
+    return pd.DataFrame(
+        {
+            "claim": rows["claim"],
+            "statement": rows["statement"].mask(rows["control"], "Control: " + rows["statement"]),
+            "published": rows["published"],
+            "ours (95% interval)": [
+                f"{_with_unit(_short(row.ours), row.unit)} ({_short(row.low)} to {_short(row.high)})"
+                for row in rows.itertuples()
+            ],
+            "target": [_with_unit(row.target, row.unit) for row in rows.itertuples()],
+            "data": rows["data"],
+            "verdict": rows["verdict"],
+        }
+    )
+
+
+def verdicts() -> pd.DataFrame:
+    """A row for each of the twelve claims: how many of its statements hold, controls apart, and its verdict."""
+    rows = claims(raw=True).query("not control")
+    counts = pd.crosstab(rows["claim"], rows["verdict"]).rename_axis(columns=None)
+    counts = counts.reindex(index=list(_SUBJECTS), columns=["holds", "undecided", "does not hold"], fill_value=0)
+    verdict = [_overall(*row) for row in counts.to_numpy()]
+    return counts.assign(subject=pd.Series(_SUBJECTS), verdict=verdict)[["subject", *counts, "verdict"]]
+
+
+def _overall(holding: int, undecided: int, failing: int) -> str:
+    if holding:
+        return "holds in part" if undecided or failing else "holds"
+    return "does not hold" if failing else "undecided" if undecided else "not tested"
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _with_unit(text: str, unit: str) -> str:
+    return f"{text}{unit}" if unit in ("", "%", "×") else f"{text} {unit}"

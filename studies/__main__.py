@@ -1,0 +1,62 @@
+"""Rebuild the tables in ecglab/tables from the databases in ECGLAB_DATA."""
+
+import argparse
+import ast
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+
+from ecglab import tables
+from ecglab.errors import InputError, MissingExtraError
+
+
+def discover() -> dict[str, str]:
+    """Each study's name and the first line of its docstring. Nothing is imported, since some need extras."""
+    sources = {path.stem: path.read_text(encoding="utf-8") for path in sorted(Path(__file__).parent.glob("[!_]*.py"))}
+    return {name: (ast.get_docstring(ast.parse(text)) or "").partition("\n")[0] for name, text in sources.items()}
+
+
+def write(study: str, built: dict[str, pd.DataFrame], folder: Path) -> None:
+    """Store each table as CSV with six significant digits. A named index becomes columns; any other is dropped."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in built.items():
+        path = folder / (f"claims_{study}.csv" if name == "claims" else f"{name}.csv")
+        table.to_csv(path, index=any(table.index.names), float_format="%.6g", lineterminator="\n", encoding="utf-8")
+        print(f"  {path.name}: {len(table):,} rows, {path.stat().st_size / 1000:,.1f} kB")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    studies = discover()
+    listing = "\n".join(f"  {name:<16} {summary}" for name, summary in studies.items())
+    parser = argparse.ArgumentParser(
+        "python -m studies",
+        description=__doc__,
+        epilog=f"studies:\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("names", nargs="*", metavar="NAME", help="the studies to run; by default all")
+    parser.add_argument("--out", type=Path, default=tables.FOLDER, metavar="FOLDER", help="write here, to compare")
+    options = parser.parse_args(arguments)
+    if unknown := set(options.names) - set(studies):
+        parser.error(f"there is no study {', '.join(sorted(unknown))}. Choose from {', '.join(studies)}.")
+    failed = []
+    # The documentation quotes the other studies' tables, so it comes last.
+    for name in sorted(options.names or studies, key=lambda name: name == "reproduction"):
+        print(name, flush=True)
+        started = time.perf_counter()
+        try:
+            write(name, import_module(f"studies.{name}").build(), options.out)
+        except (InputError, MissingExtraError) as error:
+            print(f"  {error}", file=sys.stderr)
+            failed.append(name)
+        print(f"  {time.perf_counter() - started:.0f} s", flush=True)
+    if failed:
+        print(f"Not rebuilt: {', '.join(failed)}.", file=sys.stderr)
+    return 2 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
