@@ -20,7 +20,7 @@ class Canvas(anywidget.AnyWidget):
     _esm = (STATIC / "canvas.js").read_text(encoding="utf-8")
     spec = traitlets.Unicode().tag(sync=True)
     config = traitlets.Dict().tag(sync=True)
-    highlight = traitlets.List().tag(sync=True)
+    highlight: Any = traitlets.List().tag(sync=True)
 
     def __init__(self, figure: go.Figure | None = None, **config: Any) -> None:
         """`config` is plotly's, such as `displayModeBar=False`."""

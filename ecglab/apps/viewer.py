@@ -107,9 +107,13 @@ class Viewer:
         self.cursor_s = beat_s if abs(beat_s - time_s) <= REACH_S else time_s
         self._describe()
 
+    def _cursor_in_view(self) -> float | None:
+        return (
+            self.cursor_s if self.cursor_s is not None and 0 <= self.cursor_s - self.start_s <= self.width_s else None
+        )
+
     def _zoom(self, factor: float) -> None:
-        in_view = self.cursor_s is not None and 0 < self.cursor_s - self.start_s < self.width_s
-        middle_s = self.cursor_s if in_view and self.cursor_s else self.start_s + self.width_s / 2
+        middle_s = self._cursor_in_view() or self.start_s + self.width_s / 2
         self.set_window(middle_s - factor * self.width_s / 2, factor * self.width_s)
 
     def _zoom_from_strip(self, ends: list[float]) -> None:
@@ -121,8 +125,7 @@ class Viewer:
         times = beats.loc[beats["label"].isin(["S", "V", "F"]), "time_s"].to_numpy()
         if not len(times):
             raise InputError("No beat of this record is labelled ectopic.")
-        in_view = self.cursor_s is not None and 0 <= self.cursor_s - self.start_s <= self.width_s
-        self.jump_to(times[np.searchsorted(times, self.cursor_s if in_view else self.start_s, "right") % len(times)])
+        self.jump_to(times[np.searchsorted(times, self._cursor_in_view() or self.start_s, "right") % len(times)])
 
     def _edit(self, change: Callable[..., Analysis], *arguments: str) -> None:
         self._correct(change(self.analysis, self.cursor_s, *arguments))
@@ -139,7 +142,7 @@ class Viewer:
 
     def _undo(self) -> None:
         undone, self.cursor_s = self.analysis.undo(), self.analysis.corrections[-1].time_s
-        if not 0 <= self.cursor_s - self.start_s <= self.width_s:
+        if self._cursor_in_view() is None:
             self.start_s = self.cursor_s - self.width_s / 2
         self._correct(undone)
 

@@ -57,6 +57,8 @@ class Workbench:
             "Ectopic patterns": _Topic(lambda: sections.ectopy(self.analysis)),
             "Findings": _Topic(lambda: sections.findings(self.analysis)),
         }
+        for name, topic in self.topics.items():
+            styled(topic.canvas, name.split()[0].lower())
         self.tabs = Tabs(board, {name: (topic.widget, topic.draw) for name, topic in self.topics.items()})
         for label, ending, make, hint in (
             ("Report", "report.html", lambda: report.html(self.analysis).encode(), "One page that opens offline"),
@@ -75,7 +77,7 @@ class Workbench:
         topic = _Topic(
             lambda: sections.variability(self.analysis, function, wave.value), widgets.Label("Wave"), wave, hint
         )
-        styled(topic.canvas, function.lower()).on_click(self.board.guard(self._jump))
+        topic.canvas.on_click(self.board.guard(self._jump))
         self.board.watch([wave], topic.draw)
         return topic
 

@@ -147,7 +147,7 @@ def bars(
             trace |= {"cliponaxis": False, "textangle": 0}
         traces.append(trace)
     axis = {"showgrid": False} | ({} if numeric else {"type": "category"})
-    layout = {"barmode": "relative" if stacked else "group", "bargap": 0.25}
+    layout: dict[str, Any] = {"barmode": "relative" if stacked else "group", "bargap": 0.25}
     layout[f"{along}axis"] = axis | ({"autorange": "reversed"} if horizontal else {})
     return figure(traces, layout=layout | options.pop("layout", {}), **options)
 

@@ -24,7 +24,7 @@ def guide(
     colour: str = MUTED,
 ) -> go.Figure:
     """Dotted lines across the figure at one or several `x` or `y`. The first carries the label."""
-    shapes, notes = [], []
+    shapes, notes = [], list[dict[str, Any]]()
     for axis, other, values in (("x", "y", x), ("y", "x", y)):
         refs = {f"{axis}ref": axis, f"{other}ref": f"{other} domain"}
         for value in [] if values is None else np.atleast_1d(values).tolist():

@@ -43,7 +43,8 @@ class _Cell:
 
     def axes(self, layout: dict[str, Any]) -> dict[str, Any]:
         moved = {}
-        for key, axis in ({"xaxis": {}, "yaxis": {}} | layout).items():
+        layout = {"xaxis": {}, "yaxis": {}, **layout}
+        for key, axis in layout.items():
             if found := _AXIS_KEY.fullmatch(key):
                 axis = {"anchor": {"x": "y", "y": "x"}[found[1]] + found[2]} | axis
                 links = ("anchor", "matches", "scaleanchor", "overlaying")

@@ -22,11 +22,12 @@ def _zones(moments: Moments) -> dict[str, Any]:
     borders, colour = moments.borders_s * 1000, theme.colours_for(moments.zones)
     shapes, notes = [], []
     for zone, start, end in zip(moments.zones, borders[:-1], borders[1:], strict=True):
-        box = {"type": "rect", "x0": start, "x1": end, "y1": 1, "yref": "y domain", "layer": "below"}
-        for bottom, opacity in ((0, 0.06), (0.92, 0.3)):
+        box = {"type": "rect", "x0": start, "x1": end, "yref": "y domain", "layer": "below"}
+        ribbon = {"ysizemode": "pixel", "yanchor": 1, "y0": -17, "y1": 0}
+        for extent, opacity in (({"y0": 0, "y1": 1}, 0.06), (ribbon, 0.3)):
             fill = theme.translucent(colour[zone], opacity)
-            shapes.append(box | {"y0": bottom, "fillcolor": fill, "line": {"color": "white", "width": 1}})
-        place = {"x": (start + end) / 2, "y": 0.96, "yref": "y domain", "yanchor": "middle"}
+            shapes.append(box | extent | {"fillcolor": fill, "line": {"color": "white", "width": 1}})
+        place = {"x": (start + end) / 2, "y": 1, "yref": "y domain", "yanchor": "top"}
         if end - start > 0.02 * borders[-1]:
             notes.append({"text": theme.plain(zone), "font": {"size": 11}} | place)
     return {"shapes": shapes, "annotations": notes, "xaxis": {"showgrid": False}}
@@ -36,9 +37,12 @@ def _framed(traces: list[dict[str, Any]], moments: Moments, options: dict[str, A
     low = min(np.nanmin(trace["y"]) for trace in traces)
     high = max(np.nanmax(trace["y"]) for trace in traces)
     room = (high - low) or 1.0
-    limits = {"xlim": (0, moments.borders_s[-1] * 1000), "ylim": (low - 0.05 * room, high + 0.15 * room)}
+    limits: dict[str, Any] = {
+        "xlim": (0, moments.borders_s[-1] * 1000),
+        "ylim": (low - 0.05 * room, high + 0.18 * room),
+    }
     layout = _zones(moments) | options.pop("layout", {})
-    return theme.figure(traces, layout=layout, **{"xlabel": _XLABEL} | limits | options)
+    return theme.figure(traces, layout=layout, xlabel=options.pop("xlabel", _XLABEL), **limits | options)
 
 
 def mean_cycle(
@@ -56,7 +60,7 @@ def mean_cycle(
     """
     shown = evenly(len(moments.mean), _MOST_PHASES)
     time, mean, spread = moments.time_s[shown] * 1000, moments.mean[shown], np.sqrt(moments.variance[shown])
-    traces = []
+    traces: list[dict[str, Any]] = []
     if rows is not None:
         table = np.asarray(rows)
         if table.ndim != 2 or table.shape[1] != len(moments.mean):
@@ -74,7 +78,7 @@ def mean_cycle(
     traces[-1] |= {"name": "± 1 SD", "showlegend": True}
     line = {"color": theme.INK, "width": 2.6}
     traces.append({"x": time, "y": mean, "mode": "lines", "line": line, "name": "mean"})
-    about = {"title": f"The mean of {moments.n_cycles:,} cycles", "ylabel": f"Amplitude ({units})"}
+    about: dict[str, Any] = {"title": f"The mean of {moments.n_cycles:,} cycles", "ylabel": f"Amplitude ({units})"}
     return _framed(traces, moments, about | options)
 
 
@@ -90,7 +94,11 @@ def cycles(analysis: Analysis, *, most: int = 80, **options: Any) -> go.Figure:
     some = analysis.cycles[valid[evenly(len(valid), most)]]
     rows = resample_cycles(analysis.signal, analysis.fs, some, lengths=moments.lengths)
     drawn = f", {len(some)} of them drawn" if len(some) < len(valid) else ""
-    about = {"title": f"Mean and spread of {len(valid):,} cycles{drawn}", "source": analysis, "units": analysis.units}
+    about: dict[str, Any] = {
+        "title": f"Mean and spread of {len(valid):,} cycles{drawn}",
+        "source": analysis,
+        "units": analysis.units,
+    }
     return mean_cycle(moments, rows, labels=analysis.beats["label"].to_numpy()[some.beat], most=most, **about | options)
 
 

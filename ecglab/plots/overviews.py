@@ -51,8 +51,13 @@ def overview(analysis: Analysis, **options: Any) -> go.Figure:
     top = high + (high - low) * 0.2 * (len(traces) - 0.8)
     spans = analysis.episodes.assign(**{end: analysis.episodes[end] / unit_s for end in ("start_s", "end_s")})
     shapes, entries = episode_marks(spans, 0, duration_s / unit_s)
-    about = {"title": "The whole record", "source": analysis, "xlabel": xlabel, "ylabel": "Heart rate (bpm)"}
-    frame = {"xlim": (0, duration_s / unit_s), "ylim": (low, top), "height": 300}
+    about: dict[str, Any] = {
+        "title": "The whole record",
+        "source": analysis,
+        "xlabel": xlabel,
+        "ylabel": "Heart rate (bpm)",
+    }
+    frame: dict[str, Any] = {"xlim": (0, duration_s / unit_s), "ylim": (low, top), "height": 300}
     layout = {"shapes": shapes, "showlegend": True} | options.pop("layout", {})
     return theme.figure(traces + entries, layout=layout, **about | frame | options)
 
@@ -63,7 +68,7 @@ def hrv(analysis: Analysis, **options: Any) -> go.Figure:
     pairs = np.flatnonzero(~np.isnan(nn[:-1] + nn[1:]))
     shown = pairs[evenly(len(pairs), _MOST_DOTS)]
     title = "Poincaré plot" + (f", {len(shown):,} of {len(pairs):,} pairs" if len(shown) < len(pairs) else "")
-    labels = {"xlabel": "NN interval (ms)", "ylabel": "Next NN interval (ms)"}
+    labels: dict[str, Any] = {"xlabel": "NN interval (ms)", "ylabel": "Next NN interval (ms)"}
     panels = [scatter((nn[shown], nn[shown + 1]), diagonal=True, title=title, **labels)]
     if len(spectrum := measure.hrv_spectrum(analysis.beats)):
         panels.append(lines(spectrum, title="Spectrum", xlabel="Frequency (Hz)", ylabel="Power (ms²/Hz)"))

@@ -33,7 +33,12 @@ def _beat_series(
         return place | {"hovertemplate": "%{y:.3f} at %{customdata:.2f} s"}
 
     style = {"line": {"color": colour, "width": 1}, "marker": {"size": 4}, "showlegend": False, "name": ""}
-    traces = [points(peak_indices(values, most)) | style | {"mode": "lines+markers" if len(rows) < 700 else "lines"}]
+    kept = peak_indices(values, most)
+    traces = [points(kept) | style | {"mode": "lines+markers" if len(rows) < 700 else "lines"}]
+    # A line cannot show a value between two missing ones.
+    missing = np.pad(np.isnan(values[kept]), 1, constant_values=True)
+    if len(rows) >= 700 and len(alone := kept[missing[:-2] & missing[2:] & ~missing[1:-1]]):
+        traces.append(points(alone) | style | {"mode": "markers", "marker": {"size": 2.5, "color": colour}})
     for label in "SVFQ":
         if len(which := np.flatnonzero((labels == label) & ~np.isnan(values))):
             marker = {"color": theme.LABEL_COLOURS[label], "symbol": theme.LABEL_SYMBOLS[label], "size": 6}
@@ -44,7 +49,7 @@ def _beat_series(
     if np.isnan(values).all():
         middle = {"x": 0.5, "y": 0.5, "xref": "x domain", "yref": "y domain"}
         layout = {"annotations": [{"text": "No two beats in a row have this wave"} | middle]} | layout
-    about = {"xlabel": xlabel, "source": analysis, "xlim": (0, analysis.recording.duration_s / unit_s)}
+    about: dict[str, Any] = {"xlabel": xlabel, "source": analysis, "xlim": (0, analysis.recording.duration_s / unit_s)}
     return theme.figure(traces, layout=layout, **about | options)
 
 
@@ -60,10 +65,10 @@ def _variability(
         return _beat_series(analysis, table[wave].to_numpy(), rows, theme.WAVE_COLOURS[wave], most, **about)
 
     if len(waves) == 1:
-        about = {"title": f"{name} of the {waves[0]} wave", "ylabel": f"{short} ({units})"}
+        about: dict[str, Any] = {"title": f"{name} of the {waves[0]} wave", "ylabel": f"{short} ({units})"}
         return panel(waves[0], **about | options)
     panels = [panel(wave, ylabel=f"{wave} ({units})", height=270) for wave in waves]
-    return stack(*panels, **{"title": f"{name} ({short})"} | options)
+    return stack(*panels, title=options.pop("title", f"{name} ({short})"), **options)
 
 
 def avf(analysis: Analysis, waves: Sequence[str] = "R", **options: Any) -> go.Figure:
@@ -80,5 +85,5 @@ def rhythm(analysis: Analysis, **options: Any) -> go.Figure:
     """The rhythm function T(t, 1) at the start of each valid cycle: the time to the same phase one cycle later."""
     cycles = analysis.cycles
     values = np.where(cycles.valid, analysis.rhythm.iloc[:, 0], np.nan)
-    about = {"title": "The rhythm function", "ylabel": "T(t, 1) (s)"}
+    about: dict[str, Any] = {"title": "The rhythm function", "ylabel": "T(t, 1) (s)"}
     return _beat_series(analysis, values, cycles.beat, theme.PALETTE[0], _MOST_BEATS, **about | options)

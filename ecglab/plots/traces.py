@@ -153,8 +153,11 @@ def signal(
     if episodes is not None:
         layout["shapes"], entries = episode_marks(episodes, first_s, last_s)
         traces += entries
-    limits = {"xlim": (start_s, end_s), "ylim": (low - 0.06 * room, high + (0.06 if beats is None else 0.2) * room)}
-    labels = {"xlabel": "Time (s)", "ylabel": f"Amplitude ({units})"}
+    limits: dict[str, Any] = {
+        "xlim": (start_s, end_s),
+        "ylim": (low - 0.06 * room, high + (0.06 if beats is None else 0.2) * room),
+    }
+    labels: dict[str, Any] = {"xlabel": "Time (s)", "ylabel": f"Amplitude ({units})"}
     return theme.figure(traces, layout=layout | options.pop("layout", {}), **labels | limits | options)
 
 
@@ -165,12 +168,15 @@ def trace(
 
     The options are those of `signal`, such as `paper=True`.
     """
+    about: dict[str, Any]
     if isinstance(data, Analysis):
-        marks = {"beats": data.beats, "episodes": data.episodes, "title": "The trace, with its waves marked"}
-        return signal(data.signal, data.fs, start_s, end_s, **{"units": data.units, "source": data} | marks | options)
-    column = data.lead_index(lead)
-    about = {"units": data.units[column], "source": f"{data.name}, lead {data.leads[column]}", "title": "The recording"}
-    return signal(data.signal[:, column], data.fs, start_s, end_s, **about | options)
+        about = {"beats": data.beats, "episodes": data.episodes, "units": data.units, "source": data}
+        values, about["title"] = data.signal, "The trace, with its waves marked"
+    else:
+        column = data.lead_index(lead)
+        about = {"units": data.units[column], "source": f"{data.name}, lead {data.leads[column]}"}
+        values, about["title"] = data.signal[:, column], "The recording"
+    return signal(values, data.fs, start_s, end_s, **about | options)
 
 
 def leads(
@@ -201,11 +207,11 @@ def leads(
         notes.append({"text": f"<b>{name}</b>", "x": first, "y": (0.36 - row) * step, "xanchor": "left", "xshift": 3})
     rows = places[-1][1] + 1
     ruled = paper and end_s - start_s <= _LONGEST_PAPER_S
-    layout = _paper(calibrated) if ruled else {"yaxis": {"showgrid": False}}
+    layout: dict[str, Any] = _paper(calibrated) if ruled else {"yaxis": {"showgrid": False}}
     layout["yaxis"] |= {"showticklabels": False, "ticks": "", "constrain": "domain"}
     scale = "A large square is 0.5 mV" if ruled and calibrated else f"Rows are {step:.3g} {recording.units[0]} apart"
-    about = {"title": "All leads", "source": recording, "xlabel": "Time (s)", "ylabel": scale}
+    about: dict[str, Any] = {"title": "All leads", "source": recording, "xlabel": "Time (s)", "ylabel": scale}
     low, high = _extent(np.concatenate([curve["y"] for curve in traces]))
     ylim = (min(low, (0.6 - rows) * step) - 0.05 * step, max(high, 0.5 * step) + 0.05 * step)
-    size = {"xlim": (start_s, end_s), "ylim": ylim, "height": 140 + 85 * max(rows, 2)}
+    size: dict[str, Any] = {"xlim": (start_s, end_s), "ylim": ylim, "height": 140 + 85 * max(rows, 2)}
     return theme.figure(traces, layout=layout | {"annotations": notes}, **about | size | options)

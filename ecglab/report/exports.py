@@ -23,7 +23,7 @@ _IN_OWN_TABLES = ("avf", "tvf", "episodes", "corrections")
 def _flattened(value: Any, path: str) -> Iterator[tuple[str, Any]]:
     if isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _flattened(item, f"{path}.{key}" if path else key)
+            yield from _flattened(item, f"{path}.{key}" if path else str(key))
     else:
         yield path, value
 

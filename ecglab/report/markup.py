@@ -22,8 +22,12 @@ def number(value: Any) -> str:
         return MISSING
     if isinstance(value, bool) or not isinstance(value, Real):
         return str(value)
-    text = f"{float(value):,.0f}" if isinstance(value, Integral) or abs(value) >= 999.5 else f"{value:.3g}"
+    text = f"{float(value):,.0f}" if isinstance(value, Integral) or abs(float(value)) >= 999.5 else f"{value:.3g}"
     return text.replace("-", "−")
+
+
+def fixed(value: float, decimals: int) -> str:
+    return MISSING if value != value else f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def p_value(value: float | None) -> str:

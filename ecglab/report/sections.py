@@ -1,7 +1,10 @@
 """Each topic of an analysis as figures and HTML. The report shows them in turn, and the workbench as tabs."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -19,7 +22,7 @@ _ABOUT = {
     "AVF": "The change in a wave's amplitude since the last valid beat",
     "TVF": "The time from a wave's peak to the same peak in the next beat",
 }
-_DESCRIPTOR_NAMES = {"std": "Standard deviation", "min": "Minimum", "max": "Maximum", "kurtosis": "Excess kurtosis"}
+_DESCRIPTOR_NAMES = {"std": "SD", "min": "Minimum", "max": "Maximum", "kurtosis": "Excess kurtosis"}
 _HRV_NAMES = {
     "n_intervals": "Normal-to-normal (NN) intervals",
     "mean_nn_ms": "Mean NN (ms)",
@@ -109,7 +112,13 @@ def variability(analysis: Analysis, function: str, waves: str) -> Section:
     figure = (plots.avf if is_avf else plots.tvf)(analysis, waves)
     names = {name: _DESCRIPTOR_NAMES.get(name, name.capitalize()) for name in stats.DESCRIPTORS}
     unit = dict.fromkeys(names, f" ({units})") | {"variance": f" ({units}²)", "kurtosis": "", "skewness": ""}
-    descriptors = summary[list(names)].rename(columns={name: names[name] + unit[name] for name in names}).T
+    # Three figures of the largest spread are as fine as any of these can be read.
+    spread = summary["std"].max()
+    decimals = int(np.clip(3 - np.floor(np.log10(spread)), 0, 5)) if spread > 0 else 3
+    shown = {name: summary[name].map(partial(markup.fixed, decimals=decimals)) for name in names}
+    shown |= {name: summary[name].map(partial(markup.fixed, decimals=2)) for name in ("kurtosis", "skewness")}
+    shown["variance"] = summary["variance"]
+    descriptors = pd.DataFrame({names[name] + unit[name]: values for name, values in shown.items()}).T
     tests = pd.DataFrame(
         {
             "Values": summary["n"],
@@ -151,7 +160,7 @@ def ectopy(analysis: Analysis) -> Section:
     if not grouped.to_numpy().any():
         return Section((), text)
     colours = dict(zip(counts, (plots.LABEL_COLOURS["V"], plots.LABEL_COLOURS["S"]), strict=True))
-    about = {"title": "Patterns of ectopic beats", "source": analysis, "xlabel": "Count"}
+    about: dict[str, Any] = {"title": "Patterns of ectopic beats", "source": analysis, "xlabel": "Count", "height": 440}
     return Section((plots.bars(grouped, horizontal=True, numbers=",.0f", colours=colours, **about),), text)
 
 

@@ -1,0 +1,154 @@
+"""How soon the dashboards open, and how quickly the workbench answers, in Chromium.
+
+Run `python benchmarks/dashboards.py`. The long records are the built-in one, repeated. Times are wall-clock times
+from a click to the frame after the last figure is drawn, so run it on a quiet machine.
+"""
+
+import argparse
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import Page, sync_playwright
+
+import ecglab
+from ecglab.course.chapters import dashboards
+
+OPENING_S, CONTROL_MS = 10, 300
+REPEATS = 7
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+TIMED_CLICK = """async ([label, canvases]) => {
+    const shown = [...document.querySelectorAll("button")].filter((each) => each.offsetParent);
+    const button = shown.find((each) => each.textContent.trim().startsWith(label));
+    const draws = () => canvases.map((canvas) => document.querySelector(canvas).dataset.draws);
+    const before = draws(), start = performance.now();
+    button.click();
+    while (draws().some((count, at) => count === before[at])) {
+        if (performance.now() - start > 60000) throw new Error(`${label} drew nothing`);
+        await new Promise(requestAnimationFrame);
+    }
+    await new Promise(requestAnimationFrame);
+    return performance.now() - start;
+}"""
+TRACE, STRIP, CYCLES = ".ecg-trace", ".ecg-strip", ".ecg-cycles"
+TABS = {"Spectra": ".ecg-spectra", "AVF": ".ecg-avf", "TVF": ".ecg-tvf", "HRV": ".ecg-hrv", "Cycles": CYCLES}
+
+
+@contextmanager
+def served(name: str) -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "ecglab", "app", name, "--no-browser", "--port", str(port)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
+        try:
+            while server.poll() is None:
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.05)
+            yield f"http://127.0.0.1:{port}/"
+        finally:
+            server.terminate()
+
+
+def opening_s(page: Page, url: str) -> float:
+    start = time.perf_counter()
+    page.goto(url)
+    page.wait_for_selector(".ecg-canvas[data-draws]")
+    return time.perf_counter() - start
+
+
+def upload(page: Page, folder: Path, minutes: int) -> float:
+    samples = np.tile(np.round(200 * ecglab.example().signal[:, 0]).astype("<i2"), minutes // 5)
+    name = f"minutes{minutes}"
+    samples.tofile(folder / f"{name}.dat")
+    (folder / f"{name}.hea").write_text(f"{name} 1 360 {len(samples)}\n{name}.dat 16 200/mV 16 0 0 0 0 II\n")
+    start = time.perf_counter()
+    page.set_input_files("input[type=file]", [folder / f"{name}.hea", folder / f"{name}.dat"])
+    page.get_by_text(f"{name}, lead II").first.wait_for()
+    page.wait_for_selector(".ecg-busy", state="detached")
+    return time.perf_counter() - start
+
+
+def click_ms(page: Page, label: str, *canvases: str) -> float:
+    page.wait_for_timeout(400)
+    return float(page.evaluate(TIMED_CLICK, [label, canvases]))
+
+
+def controls_ms(page: Page) -> dict[str, float]:
+    """Each tab is opened after a correction, so it is computed and drawn anew."""
+    times: dict[str, list[float]] = {}
+    for _ in range(REPEATS):
+        steps = [(label, label, [TRACE]) for label in ("Later", "Zoom out", "Zoom in", "Next ectopic beat")]
+        steps += [("Delete a beat", "Delete", [TRACE, STRIP, CYCLES])]
+        steps += [(f"{tab} tab", tab, [canvas]) for tab, canvas in TABS.items() if tab != "Cycles"]
+        steps += [("Undo", "Undo", [TRACE, STRIP, TABS["HRV"]]), ("Cycles tab", "Cycles", [CYCLES])]
+        for name, label, canvases in steps:
+            times.setdefault(name, []).append(click_ms(page, label, *canvases))
+    return {name: median(each) for name, each in times.items()}
+
+
+def pan(page: Page, sizes: list[int]) -> tuple[float, float]:
+    """Milliseconds and kilobytes for one step along the trace."""
+    page.wait_for_timeout(2000)
+    sizes.clear()
+    return median(click_ms(page, "Later", TRACE) for _ in range(REPEATS)), sum(sizes) / REPEATS / 1000
+
+
+def verdict(value: float, target: float) -> str:
+    return "met" if value <= target else "MISSED"
+
+
+def workbench(page: Page, sizes: list[int], hours: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        print(f"30 minutes: uploaded, analysed and shown in {upload(page, Path(folder), 30):.1f} s")
+        short_ms, short_kb = pan(page, sizes)
+        for name, ms in controls_ms(page).items():
+            print(f"  {name:<20}{ms:6.0f} ms  {verdict(ms, CONTROL_MS)}")
+        print(f"{hours} hours: uploaded, analysed and shown in {upload(page, Path(folder), 60 * hours):.1f} s")
+        long_ms, long_kb = pan(page, sizes)
+        print(f"  a pan: {long_ms:.0f} ms and {long_kb:.0f} kB, {verdict(long_ms, CONTROL_MS)}")
+        print(
+            f"  against 30 minutes: {long_ms / short_ms:.2f} times the time, {long_kb / short_kb:.2f} times the bytes"
+        )
+        sizes.clear()
+        print(f"  the whole record: {click_ms(page, 'Whole record', TRACE):.0f} ms and {sum(sizes) / 1000:.0f} kB")
+
+
+def measure(browser: Any, name: str, hours: int) -> None:
+    with served(name) as url, browser.new_context(viewport={"width": 1280, "height": 800}) as context:
+        context.set_default_timeout(900_000)
+        page, sizes = context.new_page(), list[int]()
+        page.on("websocket", lambda link: link.on("framereceived", lambda frame: sizes.append(len(frame))))
+        seconds = opening_s(page, url)
+        print(
+            f"{name}: first figure {seconds:.1f} s after opening a server just started, {verdict(seconds, OPENING_S)}"
+        )
+        page.wait_for_timeout(15_000)  # The server is preparing the next visitor's page.
+        if name == "workbench":
+            workbench(page, sizes, hours)
+        print(f"{name}: first figure {opening_s(context.new_page(), url):.1f} s after opening, for the next visitor")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=list(dashboards()), metavar="NAME")
+    parser.add_argument("--hours", type=int, default=24, help="length of the long record")
+    options = parser.parse_args()
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, BROWSERS)), None))
+        for name in options.names:
+            measure(browser, name, options.hours)
+
+
+if __name__ == "__main__":
+    main()
