@@ -1,8 +1,10 @@
 """The workbench's logic, without a browser."""
 
 import io
+import json
 
 import numpy as np
+import plotly.graph_objects as go
 import pytest
 import wfdb
 from drawn_ecg import regular
@@ -57,6 +59,16 @@ def test_every_source_opens_and_every_tab_draws(opened):
     for name, topic in opened.topics.items():
         opened.tabs.choice.value = name
         assert (opened.board.message.value, bool(topic.text.value)) == ("", True)
+
+
+def test_skipping_validation_changes_no_figure(opened):
+    opened.chooser.group.value = "Built in"
+    for topic in opened.topics.values():
+        topic.draw()
+        for checked in topic._make().figures[:1]:
+            assert json.loads(topic.canvas.spec) == json.loads(checked.to_json())
+    for canvas in (opened.viewer.strip, opened.viewer.trace):
+        go.Figure(json.loads(canvas.spec))  # It raises on a property that plotly does not know.
 
 
 def test_a_database_record_opens(opened, database):

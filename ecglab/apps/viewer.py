@@ -14,7 +14,7 @@ from ecglab.apps.canvas import Canvas
 from ecglab.apps.shell import Dashboard, card, row, styled
 from ecglab.errors import InputError
 from ecglab.plots.series import time_axis
-from ecglab.plots.theme import LABEL_NAMES
+from ecglab.plots.theme import LABEL_NAMES, MUTED, unvalidated
 from ecglab.report import markup
 
 _FIRST_WIDTH_S, _NARROWEST_S, _ZOOM = 10.0, 0.6, 2.0
@@ -146,6 +146,7 @@ class Viewer:
             self.start_s = self.cursor_s - self.width_s / 2
         self._correct(undone)
 
+    @unvalidated()
     def _draw_strip(self) -> None:
         layout = {
             "margin": {"l": 64, "r": 24, "t": 24, "b": 22, "autoexpand": False},
@@ -155,12 +156,13 @@ class Viewer:
             "annotations": [
                 {"text": "Heart rate over the whole record: click to go there, or drag to choose a stretch"}
                 | {"x": 0, "y": 1, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
-                | {"font": {"size": 12, "color": plots.theme.MUTED}}
+                | {"font": {"size": 12, "color": MUTED}}
             ],
         }
         bare = {"title": "", "source": "", "xlabel": "", "ylabel": "bpm"}
         self.strip.show(plots.overview(self.analysis, height=124, layout=layout, **bare))
 
+    @unvalidated()
     def _draw(self) -> None:
         end_s = self.start_s + self.width_s
         legend = {"x": 1, "xanchor": "right", "y": 1, "yref": "paper", "font": {"size": 12}}

@@ -16,6 +16,7 @@ from ecglab.apps.shell import Dashboard, Tabs, columns, row, set_visible, styled
 from ecglab.apps.transfer import zipped
 from ecglab.apps.viewer import Viewer
 from ecglab.measure import WAVES
+from ecglab.plots.theme import unvalidated
 from ecglab.report import sections
 from ecglab.report.annotations import annotation_files, record_name
 from ecglab.report.exports import table_files
@@ -31,6 +32,7 @@ class _Topic:
         parts = (self.canvas, self.text)
         self.widget = columns(*parts) if self._beside else widgets.VBox([row(*controls), *parts])
 
+    @unvalidated()
     def draw(self) -> None:
         section = self._make()
         self.canvas.show(next(iter(section.figures), None))

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from html import unescape
 from typing import Any
 
 import plotly.graph_objects as go
 
 from ecglab.errors import InputError
-from ecglab.plots.theme import SOURCED_MARGIN, figure
+from ecglab.plots.theme import figure
 
 _AXIS_KEY = re.compile(r"([xy])axis(\d*)")
 _AXIS_REF = re.compile(r"([xy])(\d*)( domain)?")
@@ -142,11 +143,9 @@ def grid(
                 trace["showlegend"] = entry not in listed
                 listed.add(entry)
             traces.append(cell.trace(trace))
+    if len(sources) == 1:
+        options.setdefault("source", unescape(sources.pop()))
     whole = figure(traces, height=height, layout=layout | options.pop("layout", {}), **options)
-    if len(sources) == 1 and not options.get("source"):
-        whole.update_layout(
-            title={"text": options.get("title") or " ", "subtitle_text": sources.pop()}, margin_t=SOURCED_MARGIN
-        )
     whole.layout.margin.t += above
     return whole
 

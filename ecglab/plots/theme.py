@@ -1,6 +1,8 @@
 """The one look of all figures. Colours are from Okabe and Ito's and Tol's colour-blind-safe sets."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from html import escape
 from itertools import cycle
 from math import log10
@@ -29,7 +31,7 @@ LABEL_SYMBOLS = {"N": "circle", "S": "triangle-up", "V": "diamond", "F": "square
 LABEL_NAMES = {"N": "normal", "S": "supraventricular", "V": "ventricular", "F": "fusion", "Q": "paced or unclassified"}
 EPISODE_COLOURS = {"af": "#AA4499", "unreadable": "#8d99a6"}
 EPISODE_NAMES = {"af": "atrial fibrillation", "unreadable": "unreadable"}
-HEIGHT, SOURCED_MARGIN = 380, 68
+HEIGHT = 380
 
 _AXIS = {
     "automargin": True,
@@ -74,6 +76,17 @@ _TEMPLATE = {
         "yaxis": _AXIS,
     }
 }
+_validating = ContextVar("validating", default=True)
+
+
+@contextmanager
+def unvalidated() -> Iterator[None]:
+    """Skip plotly's check of every property, which is most of a figure's cost. For figures that tests have checked."""
+    token = _validating.set(False)
+    try:
+        yield
+    finally:
+        _validating.reset(token)
 
 
 def plain(text: object) -> str:
@@ -130,11 +143,11 @@ def figure(
         "template": _TEMPLATE,
         "title": heading,
         "height": height,
-        "margin": {"l": 64, "r": 24, "b": 50, "t": SOURCED_MARGIN if subtitle else 44 if title else 16},
+        "margin": {"l": 64, "r": 24, "b": 50, "t": 68 if subtitle else 44 if title else 16},
         "xaxis": _axis(xlabel, xlim, log_x) | extra.pop("xaxis", {}),
         "yaxis": _axis(ylabel, ylim, log_y) | extra.pop("yaxis", {}),
     }
-    return go.Figure(list(traces), full | extra)
+    return go.Figure(list(traces), full | extra, _validate=_validating.get())
 
 
 def _axis(label: str, limits: Sequence[float] | None, log: bool) -> dict[str, Any]:
