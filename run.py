@@ -62,7 +62,8 @@ def fingerprint(version: tuple[int, ...]) -> str:
 
 
 def install(version: tuple[int, ...], *, repair: bool) -> bool:
-    if not succeeds(PYTHON, "-m", "pip", "--version", quiet=True) and not succeeds(PYTHON, "-m", "ensurepip"):
+    has_pip = succeeds(PYTHON, "-m", "pip", "--version", quiet=True)
+    if not has_pip and not succeeds(PYTHON, "-m", "ensurepip", "--default-pip"):
         sys.exit("This Python cannot install pip. On Debian or Ubuntu, run: sudo apt install python3-venv")
     extras = "automl,cluster,test,dev" if version < (3, 15) else "cluster,test,dev"  # PyCaret stops at 3.14.
     pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "--prefer-binary"]

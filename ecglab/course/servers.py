@@ -1,6 +1,7 @@
 """Voila for a dashboard and JupyterLab for the course, both set up to work without the internet."""
 
 import errno
+import logging
 import os
 import socket
 from functools import partial
@@ -45,7 +46,7 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
             super().listen()
 
     config = settings()
-    config.Voila.update(ip=host, port=port, port_retries=0, open_browser=browser, log_level="WARN")
+    config.Voila.update(ip=host, port=port, port_retries=0, open_browser=browser, log_level="ERROR")
     config.Voila.config_file_paths = []  # Settings made for other dashboards must not open this one up.
     config.Voila.tornado_settings = {
         **config.ServerApp.tornado_settings,
@@ -63,6 +64,7 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
     config.KernelManager.transport_encryption = encryption()
     server = Dashboard(config=config)
     server.initialize([str(notebook)])
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)  # Its warnings about Jupyter's pings are harmless.
     server.start()
 
 
