@@ -1,6 +1,5 @@
 """Rhythm-adaptive statistics: cycles brought to one phase grid, their mean and their variance."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ecglab.cyclic.zones import Cycles
 from ecglab.errors import InputError
+from ecglab.measure.filters import one_lead
 
 _VALUES_AT_ONCE = 2**16
 
@@ -35,8 +35,18 @@ class Moments:
         return phase_times(self.borders_s[None], self.lengths)[0]
 
     def to_frame(self) -> pd.DataFrame:
+        """A row for each phase. It holds all that `load_mean_cycle` needs."""
         columns = {"time_s": self.time_s, "zone": np.repeat(self.zones, self.lengths)}
-        return pd.DataFrame({**columns, "mean": self.mean, "variance": self.variance}).rename_axis("phase")
+        about = {"zone_duration_s": self.durations_s, "zone_phases": self.lengths}
+        table = pd.DataFrame({**columns, "mean": self.mean, "variance": self.variance}).rename_axis("phase")
+        return table.assign(
+            **{name: np.repeat(each, self.lengths) for name, each in about.items()}, n_cycles=self.n_cycles
+        )
+
+    def by_zone(self) -> pd.DataFrame:
+        """A row for each zone: its mean duration, its phases, and the mean cycle and variance averaged over them."""
+        averages = self.to_frame().groupby("zone", sort=False)[["mean", "variance"]].mean()
+        return averages.assign(duration_s=self.durations_s, phases=self.lengths)
 
     def __repr__(self) -> str:
         return f"<Moments of {self.n_cycles} cycles at {len(self.mean)} phases>"
@@ -55,50 +65,48 @@ def phase_times(borders: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return np.repeat(borders[:, :-1], lengths, axis=1) + np.repeat(np.diff(borders), lengths, axis=1) * share
 
 
-def _checked(signal: ArrayLike, fs: float, cycles: Cycles, lengths: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
-    samples = np.asarray(signal)
-    samples = samples[:, 0] if samples.ndim == 2 and samples.shape[1] == 1 else samples
-    if samples.ndim != 1:
-        raise InputError(f"signal must be one lead; got shape {samples.shape}.")
+def checked_signal(signal: ArrayLike, fs: float, cycles: Cycles) -> np.ndarray:
+    samples = one_lead(signal, fs)
     if len(cycles) and not 0 <= cycles.borders[0, 0] <= cycles.borders[-1, -1] <= (len(samples) + 1) / fs:
         raise InputError(
             f"The borders run from {cycles.borders[0, 0]:g} to {cycles.borders[-1, -1]:g} s, but the signal "
             f"lasts {len(samples) / fs:g} s. Borders are in seconds, not samples."
         )
+    return samples
+
+
+def _checked(signal: ArrayLike, fs: float, cycles: Cycles, lengths: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
+    samples = checked_signal(signal, fs, cycles)
     counts = zone_lengths(cycles, fs) if lengths is None else np.asarray(lengths, int)
     if counts.shape != (len(cycles.zones),) or (counts < 1).any():
         raise InputError(f"lengths must be {len(cycles.zones)} positive numbers, one for each zone; got {lengths}.")
-    return samples if samples.dtype.kind == "f" else samples.astype(float), counts
+    return samples, counts
 
 
-def _read(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
+def read_between(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
     before = np.minimum(positions.astype(np.intp), len(signal) - 2)
     value = signal[before]
     return value + (signal[before + 1] - value) * (positions - before)
 
 
-def resample_cycles(
-    signal: ArrayLike, fs: float, cycles: Cycles, *, lengths: Sequence[int] | np.ndarray | None = None
-) -> np.ndarray:
+def resample_cycles(signal: ArrayLike, fs: float, cycles: Cycles, *, lengths: ArrayLike | None = None) -> np.ndarray:
     """Every cycle, valid or not, as one row, with the same number of samples in each zone."""
     samples, counts = _checked(signal, fs, cycles, lengths)
-    return _read(samples, phase_times(cycles.borders * fs, counts))
+    return read_between(samples, phase_times(cycles.borders * fs, counts))
 
 
-def estimate_moments(
-    signal: ArrayLike, fs: float, cycles: Cycles, *, lengths: Sequence[int] | np.ndarray | None = None
-) -> Moments:
+def estimate_moments(signal: ArrayLike, fs: float, cycles: Cycles, *, lengths: ArrayLike | None = None) -> Moments:
     """The mean cycle and the variance function of the valid cycles, averaged along the rhythm function."""
     samples, counts = _checked(signal, fs, cycles, lengths)
     borders = cycles.borders[cycles.valid]
     if not len(borders):
         raise InputError("There is no valid cycle to average.")
     # Sums are taken about the first cycle, so that a large offset costs no precision.
-    origin = _read(samples, phase_times(borders[:1] * fs, counts))[0]
+    origin = read_between(samples, phase_times(borders[:1] * fs, counts))[0]
     total, squares = np.zeros((2, counts.sum()))
     at_once = max(_VALUES_AT_ONCE // int(counts.sum()), 1)
     for first in range(0, len(borders), at_once):
-        rows = _read(samples, phase_times(borders[first : first + at_once] * fs, counts)) - origin
+        rows = read_between(samples, phase_times(borders[first : first + at_once] * fs, counts)) - origin
         total += rows.sum(axis=0)
         squares += np.einsum("ij,ij->j", rows, rows)
     if np.isnan(total).any():

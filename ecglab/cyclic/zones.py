@@ -41,18 +41,42 @@ class Cycles:
         self.zones = tuple(f"zone {j + 1}" for j in range(zone_count)) if zones is None else tuple(zones)
         if len(self.zones) != zone_count:
             raise InputError(f"borders has {zone_count} zones, but {len(self.zones)} names were given.")
+        if len(set(self.zones)) < zone_count or not all(isinstance(z, str) and z[:1].isalnum() for z in self.zones):
+            raise InputError(f"Zones need distinct names that start with a letter or a digit; got {self.zones}.")
         self.valid = np.ones(count, bool) if valid is None else np.asarray(valid, bool)
         self.imputed = np.zeros((count, zone_count), bool) if imputed is None else np.asarray(imputed, bool)
         self.beat = np.arange(count) if beat is None else np.asarray(beat, int)
         if not len(self.valid) == len(self.imputed) == len(self.beat) == count:
             raise InputError(f"valid, imputed and beat need one entry for each of the {count} cycles.")
 
+    @classmethod
+    def from_starts(cls, starts: ArrayLike, zones: Sequence[str] | None = None) -> "Cycles":
+        """From each cycle's start, or a row of zone starts for each. The last only closes the cycle before it."""
+        times = np.asarray(starts, float)
+        times = times[:, None] if times.ndim == 1 else times
+        if times.ndim != 2 or len(times) < 2:
+            raise InputError(f"starts must be cycles × zones, with at least 2 cycles; got shape {np.shape(starts)}.")
+        names = ["cycle"] if zones is None and times.shape[1] == 1 else zones
+        return cls(np.column_stack([times[:-1], times[1:, 0]]), names)
+
+    def at_fixed_period(self, period_s: float | None = None) -> "Cycles":
+        """What a periodic model makes of the same stretch: equal cycles, by default of the mean length."""
+        if not len(self):
+            raise InputError("There is no cycle, so there is no period.")
+        start, span = self.borders[0, 0], self.borders[-1, -1] - self.borders[0, 0]
+        shape = np.append(0, np.cumsum(np.diff(self.borders).mean(axis=0)))
+        period = shape[-1] if period_s is None else period_s
+        if not 0 < period <= span + 1e-9:
+            raise InputError(f"period_s must be above 0 and at most the {span:g} s that the cycles last; got {period}.")
+        turns = np.arange(int(span / period + 1e-6))[:, None] + shape / shape[-1]
+        return Cycles(start + turns * period, self.zones)
+
     def __len__(self) -> int:
         return len(self.borders)
 
-    def __getitem__(self, which: slice | np.ndarray | pd.Series) -> "Cycles":
+    def __getitem__(self, which: int | slice | np.ndarray | pd.Series) -> "Cycles":
         """Some of the cycles, by slice, mask or row numbers."""
-        rows = which if isinstance(which, slice) else np.asarray(which)
+        rows = which if isinstance(which, slice) else np.atleast_1d(which)
         return Cycles(
             self.borders[rows], self.zones, valid=self.valid[rows], imputed=self.imputed[rows], beat=self.beat[rows]
         )

@@ -10,20 +10,27 @@ from ecglab.measure.evaluation import (
     score_boundaries,
     score_labels,
 )
+from ecglab.measure.filters import Filter, decimate, detrend, filter_effect
 from ecglab.measure.leads import choose_lead
 from ecglab.measure.patterns import count_patterns, ectopy
 from ecglab.measure.peaks import WAVES
 from ecglab.measure.pipeline import measure_lead
 from ecglab.measure.rate_variability import heart_rate, hrv, hrv_spectrum, nn_intervals
+from ecglab.measure.rules import published_ectopy, published_rules
+from ecglab.measure.textbook import textbook_beats, textbook_energy
 
 __all__ = [
     "WAVES",
+    "Filter",
     "boundary_errors",
     "choose_lead",
     "clean",
     "count_patterns",
+    "decimate",
     "detect_beats",
+    "detrend",
     "ectopy",
+    "filter_effect",
     "find_mains",
     "heart_rate",
     "hrv",
@@ -31,8 +38,12 @@ __all__ = [
     "match_beats",
     "measure_lead",
     "nn_intervals",
+    "published_ectopy",
+    "published_rules",
     "reference_beats",
     "score_beats",
     "score_boundaries",
     "score_labels",
+    "textbook_beats",
+    "textbook_energy",
 ]

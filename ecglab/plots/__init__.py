@@ -1,7 +1,10 @@
 """Results in, plotly figures out. Every figure has one theme, labelled axes, and a line that names its data."""
 
 from ecglab.plots.charts import bars, boxes, heatmap, histogram, lines, scatter
+from ecglab.plots.distributions import autocorrelation, distribution, qq
 from ecglab.plots.guides import guide, points, shade
+from ecglab.plots.harmonics import spectra, spectrum
+from ecglab.plots.label_rows import label_rows
 from ecglab.plots.layouts import beside, grid, stack
 from ecglab.plots.mean_cycles import cycles, mean_cycle, variance
 from ecglab.plots.overviews import hrv, overview
@@ -15,27 +18,33 @@ __all__ = [
     "PALETTE",
     "WAVE_COLOURS",
     "ZONE_COLOURS",
+    "autocorrelation",
     "avf",
     "bars",
     "beside",
     "boxes",
     "cycles",
+    "distribution",
     "figure",
     "grid",
     "guide",
     "heatmap",
     "histogram",
     "hrv",
+    "label_rows",
     "leads",
     "lines",
     "mean_cycle",
     "overview",
     "points",
+    "qq",
     "rhythm",
     "scatter",
     "shade",
     "signal",
     "source_of",
+    "spectra",
+    "spectrum",
     "stack",
     "trace",
     "tvf",
