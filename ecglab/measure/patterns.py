@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ecglab.errors import InputError
 from ecglab.measure.episodes import spans_of
@@ -28,7 +29,7 @@ CATEGORIES = (
 NO_ECTOPY = "no ectopy"
 
 
-def count_patterns(is_ectopic: np.ndarray, *, salvo: int = 3, tachycardia: int = 8) -> dict[str, int]:
+def count_patterns(is_ectopic: ArrayLike, *, salvo: int = 3, tachycardia: int = 8) -> dict[str, int]:
     """Count the patterns in a sequence of beats: 1 for an ectopic beat, 0 for another, NaN for a break.
 
     A run is a couplet from 2 beats, a salvo from `salvo` and a tachycardia from `tachycardia`. Bigeminies and
@@ -37,7 +38,10 @@ def count_patterns(is_ectopic: np.ndarray, *, salvo: int = 3, tachycardia: int =
     """
     if not 2 < salvo < tachycardia:
         raise InputError(f"Run lengths must obey 2 < salvo < tachycardia; got {salvo} and {tachycardia}.")
-    values = np.asarray(is_ectopic, float)
+    values = np.asarray(is_ectopic)
+    if values.ndim != 1 or values.dtype.kind not in "biuf" or not np.isin(values[values == values], (0, 1)).all():
+        raise InputError('is_ectopic must be a sequence of 1, 0 and NaN, or of booleans, such as labels == "V".')
+    values = values.astype(float)
     starts, stops = runs(values == 1).T
     lengths = stops - starts
     unbroken = np.diff(np.cumsum(np.isnan(values))[starts]) == 0
@@ -57,12 +61,17 @@ def count_patterns(is_ectopic: np.ndarray, *, salvo: int = 3, tachycardia: int =
 
 def ectopy(beats: pd.DataFrame, episodes: pd.DataFrame, *, salvo: int = 3, tachycardia: int = 8) -> dict[str, Any]:
     """Patterns among the valid beats, for each kind, and the record's category. No pattern spans a gap."""
-    times, valid, labels = beats["time_s"].to_numpy(), beats["valid"].to_numpy(bool), beats["label"].to_numpy()
+    times, labels = beats["time_s"].to_numpy(), beats["label"].to_numpy()
     kinds = {
         "ventricular": labels == "V",
         "supraventricular": labels == "S",
         "af": touches(spans_of(episodes, "af"), times, times),
     }
+    return patterns_of(beats, kinds, salvo, tachycardia)
+
+
+def patterns_of(beats: pd.DataFrame, kinds: dict[str, np.ndarray], salvo: int, tachycardia: int) -> dict[str, Any]:
+    valid = beats["valid"].to_numpy(bool)
     after_gap = np.flatnonzero(beats["rr_ms"].isna())
     counts = {
         kind: count_patterns(

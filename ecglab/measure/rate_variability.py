@@ -15,6 +15,7 @@ _FEWEST_INTERVALS = 5
 _GRID_HZ = 4.0
 _SEGMENT_S = 256.0
 _LONGEST_BRIDGE_S = 20.0
+_ROUNDING_MS2 = 1e-9
 
 
 def heart_rate(beats: pd.DataFrame) -> float | None:
@@ -94,7 +95,8 @@ def hrv(beats: pd.DataFrame) -> dict[str, Any]:
     if len(steps) >= _FEWEST_INTERVALS - 1:
         result.update(
             rmssd_ms=float(np.sqrt(np.mean(steps**2))),
-            pnn50_percent=100 * float(np.mean(np.abs(steps) > 50)),
+            # The standard divides by the intervals, one more than their differences. Exactly 50 ms is not over 50.
+            pnn50_percent=100 * int(np.sum(np.abs(steps) > 50 + 1e-6)) / (len(steps) + 1),
             sd1_ms=float(steps.std(ddof=1) / np.sqrt(2)),
             sd2_ms=float(sums.std(ddof=1) / np.sqrt(2)),
         )
@@ -106,7 +108,7 @@ def hrv(beats: pd.DataFrame) -> dict[str, Any]:
         if _lasts(spectrum.attrs.get("longest_s", 0.0), _SHORTEST_S[band]):
             result[band] = float(density[(hertz >= low) & (hertz < high)].sum() * hertz[1])
     reasons["lf_hf"] = "needs both LF and HF power"
-    if result["lf_ms2"] is not None and result["hf_ms2"]:
+    if result["lf_ms2"] is not None and result["hf_ms2"] > _ROUNDING_MS2:
         result["lf_hf"] = result["lf_ms2"] / result["hf_ms2"]
     unavailable = {name: reasons[name] for name, value in result.items() if value is None}
     return {"n_intervals": len(nn), **result, "unavailable": unavailable}

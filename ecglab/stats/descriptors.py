@@ -3,21 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecglab.errors import InputError
+from ecglab.stats.series import is_constant, known_values
 
 DESCRIPTORS = ("mean", "median", "mode", "std", "variance", "kurtosis", "skewness", "range", "min", "max")
-
-
-def known_values(series: ArrayLike) -> np.ndarray:
-    values = np.asarray(series, float)
-    if values.ndim != 1:
-        raise InputError(f"Expected one series of numbers; got shape {values.shape}.")
-    return values[np.isfinite(values)]
-
-
-def is_constant(values: np.ndarray) -> bool:
-    """Whether the values differ by no more than rounding."""
-    return bool(np.ptp(values) <= 1e-9 * np.abs(values).max())
 
 
 def _half_sample_mode(ordered: np.ndarray) -> float:

@@ -7,10 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from ecglab.errors import InputError
-from ecglab.stats.descriptors import is_constant, known_values
-
-FEWEST_VALUES = 30
+from ecglab.stats.series import FEWEST_VALUES, check_alpha, known_values, untestable
 
 
 @dataclass(frozen=True)
@@ -59,14 +56,11 @@ def stationarity(series: ArrayLike, *, alpha: float = 0.05, fewest: int = FEWEST
     """Kolmogorov-Smirnov between the halves must not reject, and Dickey-Fuller must. Missing values are skipped."""
     from scipy.stats import ks_2samp
 
-    if not 0 < alpha < 1:
-        raise InputError(f"alpha must be between 0 and 1; got {alpha}.")
-    values, fewest = known_values(series), max(fewest, 8)
+    check_alpha(alpha)
+    values = known_values(series)
     n = len(values)
-    if n < fewest:
-        return Stationarity("too few", f"{n} values are too few to tell; the tests need {fewest}", n)
-    if is_constant(values):
-        return Stationarity("constant", "the values do not vary", n)
+    if obstacle := untestable(values, fewest):
+        return Stationarity(*obstacle, n)
     with warnings.catch_warnings():
         # SciPy says so when it falls back from the exact p-value, which it does for two very like halves.
         warnings.filterwarnings("ignore", "ks_2samp: Exact calculation unsuccessful")

@@ -1,0 +1,100 @@
+"""Is a series normally distributed? Four tests, and the points of a Q-Q plot."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ecglab.stats.descriptors import describe
+from ecglab.stats.series import FEWEST_VALUES, check_alpha, known_values, untestable
+
+_MOST_FOR_SHAPIRO = 5000  # Its p-value is not known to be right beyond this.
+_NAMES = {
+    "anderson": "Anderson-Darling",
+    "ks": "Kolmogorov-Smirnov",
+    "lilliefors": "Lilliefors",
+    "shapiro": "Shapiro-Wilk",
+}
+
+
+@dataclass(frozen=True)
+class Normality:
+    """`verdict` is "normal", "not normal", "too few" or "constant". A test that did not run has NaN.
+
+    Skewness and excess kurtosis are the effect sizes: both are 0 for a normal distribution.
+    """
+
+    verdict: str
+    reason: str
+    n: int
+    skewness: float = np.nan
+    kurtosis: float = np.nan
+    anderson_statistic: float = np.nan
+    anderson_p: float = np.nan
+    ks_statistic: float = np.nan
+    ks_p: float = np.nan
+    lilliefors_statistic: float = np.nan
+    lilliefors_p: float = np.nan
+    shapiro_statistic: float = np.nan
+    shapiro_p: float = np.nan
+
+
+def _anderson_darling(z: np.ndarray) -> tuple[float, float]:
+    """statsmodels' own statistic is infinite once a value lies 8 SD out, as an ectopic beat's often does."""
+    from scipy.special import log_ndtr
+    from statsmodels.stats.diagnostic import normal_ad
+
+    n = len(z)
+    statistic = -n - (2 * np.arange(n) + 1) @ (log_ndtr(z) + log_ndtr(-z[::-1])) / n
+    with np.errstate(divide="ignore"):
+        return statistic, normal_ad(z)[1]
+
+
+def normality(series: ArrayLike, *, alpha: float = 0.05, fewest: int = FEWEST_VALUES) -> Normality:
+    """Anderson-Darling, Kolmogorov-Smirnov, Lilliefors and Shapiro-Wilk. Missing values are skipped.
+
+    The series is "not normal" if a test rejects at `alpha` divided by the number of tests, so that they do not
+    add up their false alarms. "normal" means only that no departure was found. Kolmogorov-Smirnov is run as
+    published, against a normal distribution fitted to the same values, which makes it far too lenient;
+    Lilliefors' test is the same statistic with the right p-value.
+    """
+    from scipy.stats import kstest, shapiro
+    from statsmodels.stats.diagnostic import lilliefors
+
+    check_alpha(alpha)
+    values = known_values(series)
+    n = len(values)
+    if obstacle := untestable(values, fewest):
+        return Normality(*obstacle, n)
+    z = np.sort(values - values.mean()) / values.std(ddof=1)
+    tests = {
+        "anderson": _anderson_darling(z),
+        "ks": kstest(z, "norm"),
+        "lilliefors": lilliefors(z, pvalmethod="approx"),
+    }
+    if n <= _MOST_FOR_SHAPIRO:
+        tests["shapiro"] = shapiro(z)
+    rejecting = [_NAMES[name] for name, (_, p) in tests.items() if p < alpha / len(tests)]
+    figures = {
+        f"{name}_{part}": float(value)
+        for name, test in tests.items()
+        for part, value in zip(("statistic", "p"), test, strict=True)
+    }
+    shape = describe(values)
+    reason = f"rejected by {', '.join(rejecting)}" if rejecting else "no test finds a departure"
+    return Normality(
+        "not normal" if rejecting else "normal", reason, n, shape["skewness"], shape["kurtosis"], **figures
+    )
+
+
+def qq_points(series: ArrayLike) -> pd.DataFrame:
+    """The sorted values (`observed`) beside those `expected` of a normal distribution with their mean and SD."""
+    from scipy.special import ndtri
+
+    values = np.sort(known_values(series))
+    n = len(values)
+    quantiles = ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))  # Blom's plotting positions
+    return pd.DataFrame(
+        {"expected": values.mean() + values.std(ddof=1) * quantiles if n > 1 else values, "observed": values}
+    )
