@@ -1,7 +1,10 @@
 """Results in, plotly figures out. Every figure has one theme, labelled axes, and a line that names its data."""
 
 from ecglab.plots.charts import bars, boxes, heatmap, histogram, lines, scatter
+from ecglab.plots.classifiers import accuracies, confusion, curves, reliability
+from ecglab.plots.detectors import detector_threshold, split_scores
 from ecglab.plots.distributions import autocorrelation, distribution, qq
+from ecglab.plots.explanations import beeswarm, shap_bars, waterfall
 from ecglab.plots.guides import guide, points, shade
 from ecglab.plots.harmonics import spectra, spectrum
 from ecglab.plots.label_rows import label_rows
@@ -18,12 +21,17 @@ __all__ = [
     "PALETTE",
     "WAVE_COLOURS",
     "ZONE_COLOURS",
+    "accuracies",
     "autocorrelation",
     "avf",
     "bars",
+    "beeswarm",
     "beside",
     "boxes",
+    "confusion",
+    "curves",
     "cycles",
+    "detector_threshold",
     "distribution",
     "figure",
     "grid",
@@ -38,15 +46,19 @@ __all__ = [
     "overview",
     "points",
     "qq",
+    "reliability",
     "rhythm",
     "scatter",
     "shade",
+    "shap_bars",
     "signal",
     "source_of",
     "spectra",
     "spectrum",
+    "split_scores",
     "stack",
     "trace",
     "tvf",
     "variance",
+    "waterfall",
 ]

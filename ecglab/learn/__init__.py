@@ -1,0 +1,65 @@
+"""Features, classifiers, their evaluation and their explanation. Importing this loads no machine-learning library."""
+
+from ecglab.learn.beat_classifiers import (
+    DS1,
+    DS2,
+    classify_beats,
+    count_outcomes,
+    score_outcomes,
+    split_at_random,
+    split_by_patient,
+)
+from ecglab.learn.beat_descriptors import BEAT_FEATURES, beat_features
+from ecglab.learn.classes import CLASS_NAMES, CLASSES, class_of
+from ecglab.learn.classifier import Classifier, cross_validate, fit_classifier, load_classifier, published_forest
+from ecglab.learn.detectors import DETECTORS, Detector, detector_curve, detector_scores, score_detector
+from ecglab.learn.epochs import Epochs, annotated_labels, cut_epochs
+from ecglab.learn.evaluation import confusion, curves, metrics, per_class, reliability
+from ecglab.learn.explanation import Explanation, explain
+from ecglab.learn.feature_row import feature_sets, features
+from ecglab.learn.lstm import BeatLSTM, train_lstm
+from ecglab.learn.search import Search, automl
+from ecglab.learn.zone_features import realisations, score_cycles
+
+__all__ = [
+    "BEAT_FEATURES",
+    "CLASSES",
+    "CLASS_NAMES",
+    "DETECTORS",
+    "DS1",
+    "DS2",
+    "BeatLSTM",
+    "Classifier",
+    "Detector",
+    "Epochs",
+    "Explanation",
+    "Search",
+    "annotated_labels",
+    "automl",
+    "beat_features",
+    "class_of",
+    "classify_beats",
+    "confusion",
+    "count_outcomes",
+    "cross_validate",
+    "curves",
+    "cut_epochs",
+    "detector_curve",
+    "detector_scores",
+    "explain",
+    "feature_sets",
+    "features",
+    "fit_classifier",
+    "load_classifier",
+    "metrics",
+    "per_class",
+    "published_forest",
+    "realisations",
+    "reliability",
+    "score_cycles",
+    "score_detector",
+    "score_outcomes",
+    "split_at_random",
+    "split_by_patient",
+    "train_lstm",
+]

@@ -1,0 +1,106 @@
+"""What tells an arrhythmia in a strip: the timing of its beats, their labels, and what the atria do."""
+
+import numpy as np
+
+from ecglab.learn.median_beat import AFTER, BEFORE, MedianBeat, median, ms, smoothed
+from ecglab.learn.strips import RATE
+
+Features = dict[str, float]
+
+_ATRIAL_HZ, _WHOLE_HZ = (3.8, 9.0), (1.5, 20.0)
+
+
+def timing(beats: dict[str, np.ndarray]) -> Features:
+    rr = beats["rr_s"]
+    known, usual = rr[np.isfinite(rr)], median(rr)
+    steps = np.diff(np.log(rr))
+    # A premature beat shortens one interval and lengthens the next; breathing changes them more gently.
+    kinks = np.diff(steps)
+    steps, kinks = (np.append(values[np.isfinite(values)], 0) for values in (steps, kinks))
+    pr, conducted = beats["qrs_on"] - beats["p_on"], beats["label"] != "V"
+    rate = 60 / known.mean()
+    return {
+        "strip_rate_bpm": rate,
+        "beyond_usual_rate_bpm": max(60 - rate, rate - 100),
+        "rr_variation": known.std() / known.mean(),
+        "shortest_rr_share": known.min() / usual,
+        "longest_rr_share": known.max() / usual,
+        "usual_rr_step": median(np.abs(steps[:-1]), 0),
+        "largest_rr_drop": -steps.min(),
+        "largest_rr_rise": steps.max(),
+        "largest_rr_kink": kinks.max(),
+        "rr_kink_stands_out": kinks.max() / (median(np.abs(steps[:-1]), 0) + 0.02),
+        "supraventricular_share": np.mean(beats["label"] == "S"),
+        "ventricular_share": np.mean(~conducted | (beats["label"] == "F")),
+        "af_share": beats["in_af"].mean(),
+        "p_wave_share": np.isfinite(pr[1:]).mean(),
+        "strip_pr_ms": 1000 * median(pr),
+        "pr_spread_ms": 1000 * median(np.abs(pr - median(pr))),
+        "strip_qrs_ms": 1000 * median((beats["qrs_off"] - beats["qrs_on"])[conducted]),
+        "strip_qtc_ms": 1000 * median((beats["t_off"] - beats["qrs_on"])[conducted]) / np.cbrt(usual),
+    }
+
+
+def _without_line(rows: np.ndarray) -> np.ndarray:
+    ramp = np.linspace(-1, 1, rows.shape[-1])
+    return rows - rows.mean(axis=-1, keepdims=True) - (rows @ ramp / (ramp @ ramp))[..., None] * ramp
+
+
+def _unlikeness(each: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """For each beat: 0 when it equals the usual one, about 1 when unrelated, 2 when opposite."""
+    each, usual = _without_line(each), _without_line(usual)
+    return ((each - usual) ** 2).sum(axis=(1, 2)) / ((each**2).sum(axis=(1, 2)) + (usual**2).sum() + 1e-30)
+
+
+def _between_beats(beat: MedianBeat, rows: np.ndarray) -> np.ndarray:
+    """The strip with the usual QRS and T taken out of every beat, and the P wave too if it repeats."""
+    rest = beat.levelled[rows].copy()
+    cuts = np.append(beat.centres[1:] + beat.qrs_on - BEFORE - ms(20), rest.shape[1])
+    for centre, start, stop in zip(beat.centres, np.append(0, cuts[:-1]), cuts, strict=True):
+        start, stop = max(start, centre - BEFORE, 0), min(stop, centre + beat.t_off - BEFORE + ms(30), centre + AFTER)
+        if start < stop <= rest.shape[1]:
+            rest[:, start:stop] -= beat.shape[rows, start - centre + BEFORE : stop - centre + BEFORE]
+    for centre in beat.centres:  # what is left of a QRS complex is misalignment, not the atria
+        start, stop = centre + beat.qrs_on - BEFORE, centre + beat.qrs_off - BEFORE
+        if start >= 0 and stop < rest.shape[1]:
+            rest[:, start:stop] = rest[:, [start]] + (rest[:, [stop]] - rest[:, [start]]) * np.linspace(
+                0, 1, stop - start
+            )
+    return rest
+
+
+def _atrial_waves(beat: MedianBeat, rows: np.ndarray) -> Features:
+    rest = _between_beats(beat, rows)
+    rest = rest[:, : rest.shape[1] // 5 * 5].reshape(len(rest), -1, 5).mean(axis=2)
+    power = (np.abs(np.fft.rfft(_without_line(rest) * np.hanning(rest.shape[1]))) ** 2).mean(axis=0)
+    hertz = np.fft.rfftfreq(rest.shape[1], 5 / RATE)
+    atrial, whole = (power[(hertz >= low) & (hertz <= high)] for low, high in (_ATRIAL_HZ, _WHOLE_HZ))
+    return {
+        "atrial_wave_size": 4 * np.sqrt(atrial.sum() / 3) / rest.shape[1],
+        "atrial_band_share": atrial.sum() / (whole.sum() + 1e-30),
+        "atrial_peak_share": np.convolve(atrial, np.ones(3)).max() / (whole.sum() + 1e-30),
+    }
+
+
+def beat_likeness(beat: MedianBeat, rr_s: np.ndarray, atrial_rows: list[int], prefix: str) -> Features:
+    """How alike the beats are. The atria are read in `atrial_rows`, and the ventricles in every lead."""
+    alive = np.isfinite(beat.shape[:, 0])
+    rows = np.array([row for row in atrial_rows if alive[row]])
+    counted = beat.whole | beat.usual
+    inside = (beat.centres > ms(80)) & (beat.centres < beat.levelled.shape[1] - ms(100)) | beat.usual
+    qrs = slice(beat.qrs_on - ms(20), beat.qrs_off + ms(40))
+    qrs_apart = _unlikeness(beat.each[inside][:, alive, qrs], beat.shape[alive, qrs])
+    p = slice(max(beat.qrs_on - ms(220), 0), beat.qrs_on - ms(16))
+    usual_p = smoothed(beat.shape[rows, p], ms(22))
+    p_apart = _unlikeness(smoothed(beat.each[:, rows, p], ms(22)), usual_p)
+    usual_apart = median(p_apart[counted])
+    likeness = {
+        "usual_qrs_unlikeness": median(qrs_apart),
+        "oddest_qrs": qrs_apart.max(),
+        "usual_p_unlikeness": usual_apart,
+        "oddest_p": p_apart[counted].max() - usual_apart,
+        "earliest_beat_p_unlikeness": p_apart[np.nanargmin(rr_s)] - usual_apart,
+        "p_size": _without_line(usual_p).std(),
+        **_atrial_waves(beat, rows),
+    }
+    return {f"{prefix}_{name}": value for name, value in likeness.items()}

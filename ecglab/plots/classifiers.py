@@ -1,0 +1,74 @@
+"""A classifier's confusion matrix, its curves and its calibration, and the ladder of feature sets."""
+
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from ecglab.learn import CLASS_NAMES
+from ecglab.plots.charts import bars, heatmap, lines
+from ecglab.plots.guides import guide
+from ecglab.plots.layouts import beside
+from ecglab.plots.theme import MUTED, PALETTE, plain
+
+_SHORT_NAMES = CLASS_NAMES | {"low_risk": "Low risk"}
+_COLOURS = dict(zip(_SHORT_NAMES.values(), (PALETTE[2], PALETTE[0], PALETTE[1], PALETTE[3]), strict=True))
+_UNIT = {"xlim": (-0.02, 1.02), "ylim": (-0.02, 1.02)}
+
+
+def class_name(name: Any) -> str:
+    return plain(_SHORT_NAMES.get(name, name))
+
+
+def class_colours(names: Any) -> dict[str, str]:
+    """The four classes keep their colours in every figure."""
+    return _COLOURS if set(names) <= set(_COLOURS) else {}
+
+
+def confusion(matrix: pd.DataFrame, **options: Any) -> go.Figure:
+    """A table from `learn.confusion`, of counts or of shares."""
+    counts = all(kind.kind in "iu" for kind in matrix.dtypes)
+    about = {"title": "Records" if counts else "Shares of each true class", "xlabel": "Predicted", "ylabel": "True"}
+    style = {"numbers": ".0f"} if counts else {"numbers": ".0%", "zlim": (0, 1)}
+    figure = heatmap(matrix.rename(index=class_name, columns=class_name), **about | style | options)
+    return figure.update_traces(hovertemplate="True: %{y}<br>Predicted: %{x}<br>%{text}<extra></extra>")
+
+
+def curves(points: pd.DataFrame, **options: Any) -> go.Figure:
+    """Each class's ROC curve beside its precision-recall curve, from `learn.curves`."""
+    classes = {class_name(name): rows for name, rows in points.groupby("class", sort=False, observed=True)}
+    colours = class_colours(classes) | {"chance": MUTED}
+    roc = {name: ([0, *rows["false_positive_rate"]], [0, *rows["recall"]]) for name, rows in classes.items()}
+    trade = {name: (rows["recall"], rows["precision"]) for name, rows in classes.items()}
+    style: dict[str, Any] = {"colours": colours, "dashed": ["chance"], **_UNIT}
+    return beside(
+        lines(roc | {"chance": ([0, 1], [0, 1])}, title="ROC", xlabel="False positive rate", ylabel="Recall", **style),
+        lines(trade, title="Precision against recall", xlabel="Recall", ylabel="Precision", **style),
+        **{"height": 430} | options,
+    )
+
+
+def reliability(tables: dict[str, pd.DataFrame], **options: Any) -> go.Figure:
+    """Named tables from `learn.reliability`. A calibrated model follows the diagonal."""
+    series = {plain(name): (table["stated"], table["observed"]) for name, table in tables.items()}
+    about = {
+        "title": "Do the probabilities mean what they say?",
+        "xlabel": "Stated probability",
+        "ylabel": "Share true",
+    }
+    style = {"dashed": ["ideal"], "colours": {"ideal": MUTED}, "markers": True}
+    figure = lines(series | {"ideal": ([0, 1], [0, 1])}, **about | style | _UNIT | options)
+    return figure.update_traces(mode="lines", selector={"name": "ideal"})
+
+
+def accuracies(table: pd.DataFrame, marks: dict[str, float] | None = None, **options: Any) -> go.Figure:
+    """A bar for each row of a table with `value`, `low` and `high`. `marks` names accuracies to compare with."""
+    about = {"xlabel": "Accuracy, with its 95% interval", "xlim": (0, 1), "height": 170 + 42 * len(table)}
+    named = table.rename(index=plain)
+    figure = bars(
+        named["value"], intervals=(named["low"], named["high"]), horizontal=True, numbers=".3f", **about | options
+    )
+    figure.update_yaxes(autorange=False, range=[len(table) - 0.5, -0.95 if marks else -0.5])
+    for label, value in (marks or {}).items():
+        guide(figure, x=value, label=label)
+    return figure.update_annotations(xanchor="right")
