@@ -84,9 +84,15 @@ def _checked(signal: ArrayLike, fs: float, cycles: Cycles, lengths: ArrayLike | 
 
 
 def read_between(signal: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """Catmull-Rom interpolation. Straight lines would shave 6% off a narrow R at 128 Hz, and add to its variance."""
     before = np.minimum(positions.astype(np.intp), len(signal) - 2)
-    value = signal[before]
-    return value + (signal[before + 1] - value) * (positions - before)
+    share, value, following = (positions - before).astype(signal.dtype), signal[before], signal[before + 1]
+    step = following - value
+    early = value - signal.take(before - 1, mode="clip") - step
+    late = step - (signal.take(before + 2, mode="clip") - following)
+    bend = 0.5 * (1 - share) * (early + share * (late - early))
+    bend[np.isnan(bend)] = 0  # beside a missing sample
+    return value.astype(float) + share * (step + bend)
 
 
 def resample_cycles(signal: ArrayLike, fs: float, cycles: Cycles, *, lengths: ArrayLike | None = None) -> np.ndarray:

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecglab.cyclic.zones import Cycles
+from ecglab.errors import InputError
 
 
 def discrete_rhythm(cycles: Cycles, n: int = 1) -> pd.DataFrame:
@@ -13,6 +14,8 @@ def discrete_rhythm(cycles: Cycles, n: int = 1) -> pd.DataFrame:
 
 
 def _shifts(cycles: Cycles, n: int) -> np.ndarray:
+    if not isinstance(n, int | np.integer):
+        raise InputError(f"n must be a whole number of cycles; got {n!r}.")
     borders, source = cycles.borders, np.arange(len(cycles))
     stretch = np.cumsum(np.append(0, borders[1:, 0] > borders[:-1, -1] + 1e-9))[: len(cycles)]
     target = np.clip(source + n, 0, len(cycles) - 1)

@@ -53,8 +53,8 @@ def wave_table(
     qrs_on, q, s, qrs_off = r + shape[:, :4].T * squeeze
     quick = np.minimum(pace / 0.85, 1.3) ** 0.3
     p_on = qrs_on - np.where(label == "S", 0.14, 0.16) * quick * jitter[5] ** 0.5
-    p_off = np.minimum(p_on + np.where(label == "S", 0.085, 0.1) * quick, qrs_on - 0.005)
     p_on = np.maximum(p_on, np.append(-np.inf, qrs_off[:-1] + 0.001))
+    p_off = np.minimum(p_on + np.where(label == "S", 0.085, 0.1) * quick, qrs_on - 0.005)
     recovery = (0.4 * np.minimum(np.sqrt(pace), np.cbrt(pace)) - 0.09 * squeeze) * jitter[6] ** 0.3
     t_off = np.minimum(qrs_off + recovery, np.append(qrs_on[1:] - 0.01, np.inf))
     st_share = np.where(shape[:, 5] == 1, 0.33, 0.15)
