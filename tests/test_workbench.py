@@ -65,7 +65,7 @@ def test_skipping_validation_changes_no_figure(opened):
     opened.chooser.group.value = "Built in"
     for topic in opened.topics.values():
         topic.draw()
-        for checked in topic._make().figures[:1]:
+        for checked in topic.make().figures[:1]:
             assert json.loads(topic.canvas.spec) == json.loads(checked.to_json())
     for canvas in (opened.viewer.strip, opened.viewer.trace):
         go.Figure(json.loads(canvas.spec))  # It raises on a property that plotly does not know.

@@ -1,10 +1,11 @@
 """What the dashboards share: a title, a sign of work, errors in words, downloads, and the page's layout."""
 
+import asyncio
 import sys
 import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from html import escape
 from typing import Any
 
@@ -107,6 +108,18 @@ class Dashboard:
 
         for control in controls:
             control.observe(changed, "value")
+
+    def rehearse(self, *works: Callable[[], Any]) -> None:
+        """Run these unseen while the browser loads the page, so that no first click waits for an import."""
+
+        def quietly(work: Callable[[], Any]) -> None:
+            with suppress(Exception), warnings.catch_warnings():  # A fault is told when the visitor meets it.
+                warnings.simplefilter("ignore")
+                work()
+
+        with suppress(RuntimeError):  # Outside a kernel there is no loop, and no visitor.
+            for place, work in enumerate(works):
+                asyncio.get_running_loop().call_later(0.3 + 0.05 * place, quietly, work)
 
     def button(self, label: str, work: Callable[[], Any], *, hint: str = "", words: str = "Working…") -> widgets.Button:
         button = widgets.Button(description=label, tooltip=hint)

@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ecglab import io
+from ecglab import cyclic, io
 from ecglab.analysis import Analysis, load
 from ecglab.apps.transfer import PrivateFolder
 from ecglab.errors import InputError
@@ -89,6 +89,10 @@ def _databases() -> list[str]:
     return [name for name in dict.fromkeys(known + own) if io.records(name)]
 
 
+def _simulated(rhythm: str) -> io.Recording:
+    return cyclic.add_noise(cyclic.synthetic_ecg(_SIMULATED_S, rhythm=rhythm), drift_mv=0.1, muscle_mv=0.01)
+
+
 def _from_database(database: str, record: str) -> io.Recording:
     recording = io.read_record(database, record, annotations=None)
     recording.name = f"{database} {record}"
@@ -101,6 +105,7 @@ class Sources:
     def __init__(self) -> None:
         self._groups: dict[str, dict[str, Opener]] = {
             BUILT_IN: {"MIT-BIH 208, five minutes": io.example},
+            SIMULATED: {rhythm.capitalize(): partial(_simulated, rhythm) for rhythm in cyclic.RHYTHMS},
             **{database: {} for database in _databases()},
         }
 

@@ -27,14 +27,14 @@ class _Topic:
     """A tab's contents: a section's figure, and its text beside it or, with `controls`, below it."""
 
     def __init__(self, make: Callable[[], Section], *controls: widgets.Widget) -> None:
-        self._make, self.canvas, self.text = make, Canvas(), widgets.HTML()
+        self.make, self.canvas, self.text = make, Canvas(), widgets.HTML()
         self._beside = not controls
         parts = (self.canvas, self.text)
         self.widget = columns(*parts) if self._beside else widgets.VBox([row(*controls), *parts])
 
     @unvalidated()
     def draw(self) -> None:
-        section = self._make()
+        section = self.make()
         self.canvas.show(next(iter(section.figures), None))
         self.text.value = section.text
         set_visible(self.canvas, bool(section.figures))
@@ -72,15 +72,21 @@ class Workbench:
         self.widget = board.page(self.chooser.widget, self.headline, self.viewer.widget, self.tabs.widget)
         with board.working():
             self.chooser.open()
+        board.rehearse(*(topic.make for topic in self.topics.values()))
 
     def _variability(self, function: str) -> _Topic:
-        wave = widgets.ToggleButtons(options={**{name: name for name in WAVES}, "All five": "".join(WAVES)}, value="R")
-        hint = widgets.HTML('<span class="ecg-hint">Click a point to see its beat in the trace.</span>')
+        wave = widgets.ToggleButtons(options=WAVES, value="R")
+        view = styled(widgets.ToggleButtons(options=sections.VIEWS), "apart")
+        hint = widgets.HTML('<span class="ecg-hint">Over time, click a point to see its beat in the trace.</span>')
         topic = _Topic(
-            lambda: sections.variability(self.analysis, function, wave.value), widgets.Label("Wave"), wave, hint
+            lambda: sections.variability(self.analysis, function, (view.value, wave.value)),
+            widgets.Label("Wave"),
+            wave,
+            view,
+            styled(hint, "apart"),
         )
         topic.canvas.on_click(self.board.guard(self._jump))
-        self.board.watch([wave], topic.draw)
+        self.board.watch([wave, view], topic.draw)
         return topic
 
     def _jump(self, point: dict[str, Any]) -> None:

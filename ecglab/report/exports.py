@@ -8,8 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from ecglab import stats
 from ecglab.analysis import Analysis
 from ecglab.analysis.result import save_with_exports
+from ecglab.cyclic import fourier
 from ecglab.measure.table import MARKS
 from ecglab.report.annotations import annotation_files
 from ecglab.report.page import html
@@ -43,10 +45,16 @@ def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         "tvf": times.join(analysis.tvf).rename_axis("beat"),
         "avf_summary": analysis.avf_summary.rename_axis("wave"),
         "tvf_summary": analysis.tvf_summary.rename_axis("wave"),
+        "avf_normality": stats.summarise_normality(analysis.avf).rename_axis("wave"),
+        "tvf_normality": stats.summarise_normality(analysis.tvf).rename_axis("wave"),
         "corrections": corrections.rename_axis("step"),
     }
     if analysis.moments is not None:
         found["mean_cycle"] = analysis.moments.to_frame()
+        spectra = [
+            fourier(getattr(analysis.moments, of)).to_frame().add_prefix(f"{of}_") for of in ("mean", "variance")
+        ]
+        found["spectra"] = pd.concat(spectra, axis=1)
     return found
 
 

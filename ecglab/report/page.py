@@ -15,6 +15,7 @@ from ecglab.report import markup, sections
 from ecglab.report.sections import Section
 
 _STRIP_S = 8.0
+_VIEWS = (("Over time", "PQRST"), ("Distribution", "R"))
 
 
 def _telling_moments(analysis: Analysis) -> Iterator[tuple[str, float]]:
@@ -55,8 +56,8 @@ def html(analysis: Analysis) -> str:
         "Trace": Section(tuple(_strips(analysis)), ""),
         "Cycles": sections.cycles(analysis),
         "Spectra": sections.spectra(analysis),
-        "AVF": sections.variability(analysis, "AVF", "PQRST"),
-        "TVF": sections.variability(analysis, "TVF", "PQRST"),
+        "AVF": sections.variability(analysis, "AVF", *_VIEWS),
+        "TVF": sections.variability(analysis, "TVF", *_VIEWS),
         "HRV": sections.hrv(analysis),
         "Ectopic patterns": sections.ectopy(analysis),
     }

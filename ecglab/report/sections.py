@@ -11,18 +11,28 @@ import plotly.graph_objects as go
 from ecglab import measure, plots, stats
 from ecglab.analysis import Analysis
 from ecglab.analysis.summary import clock
+from ecglab.cyclic import fourier
 from ecglab.measure.episodes import seconds_of
 from ecglab.plots.theme import EPISODE_NAMES
 from ecglab.report import markup
 from ecglab.report.markup import heading, paragraph
 
+VIEWS = ("Over time", "Distribution", "Autocorrelation")
+
 _MOST_ROWS = 12
 _NO_CYCLE = "There is no complete, valid cycle. A cycle needs two readable beats in a row."
 _ABOUT = {
-    "AVF": "The change in a wave's amplitude since the last valid beat",
-    "TVF": "The time from a wave's peak to the same peak in the next beat",
+    "AVF": "The AVF is the change in a wave's amplitude since the last valid beat.",
+    "TVF": "The TVF is the time from a wave's peak to the same peak in the next beat.",
 }
 _DESCRIPTOR_NAMES = {"std": "SD", "min": "Minimum", "max": "Maximum", "kurtosis": "Excess kurtosis"}
+_STATIONARITY_TESTS = {"ks_p": "Halves alike (KS)", "adf_p": "Unit root (ADF)"}
+_NORMALITY_TESTS = {
+    "anderson_p": "Anderson-Darling",
+    "ks_p": "Kolmogorov-Smirnov",
+    "lilliefors_p": "Lilliefors",
+    "shapiro_p": "Shapiro-Wilk",
+}
 _HRV_NAMES = {
     "n_intervals": "Normal-to-normal (NN) intervals",
     "mean_nn_ms": "Mean NN (ms)",
@@ -102,38 +112,63 @@ def cycles(analysis: Analysis) -> Section:
 
 
 def spectra(analysis: Analysis) -> Section:
-    return Section((), paragraph(_NO_CYCLE))
+    if analysis.moments is None:
+        return Section((), paragraph(_NO_CYCLE))
+    found = {"Mean cycle": fourier(analysis.moments.mean), "Variance": fourier(analysis.moments.variance)}
+    needed = {f"For {share:.0%}": [each.harmonics_for(share) for each in found.values()] for share in (0.9, 0.95, 0.99)}
+    held = {
+        f"The first {count}": [f"{each.explained[: count + 1][-1]:.1%}" for each in found.values()]
+        for count in (5, 10, 15, 20, 40)
+    }
+    about = "Harmonic n makes n turns in a cycle. Power is taken about the cycle's own level, so no baseline moves it."
+    text = heading("Harmonics needed for a share of the power") + markup.table(pd.DataFrame(needed, list(found)).T)
+    text += heading("Share of the power held") + markup.table(pd.DataFrame(held, list(found)).T)
+    return Section((plots.spectra(analysis),), text + paragraph(about, "hint"))
 
 
-def variability(analysis: Analysis, function: str, waves: str) -> Section:
-    """`function` is "AVF" or "TVF". The figure has the given waves, and the tables all five."""
-    is_avf = function == "AVF"
-    summary, units = (analysis.avf_summary, analysis.units) if is_avf else (analysis.tvf_summary, "s")
-    figure = (plots.avf if is_avf else plots.tvf)(analysis, waves)
-    names = {name: _DESCRIPTOR_NAMES.get(name, name.capitalize()) for name in stats.DESCRIPTORS}
-    unit = dict.fromkeys(names, f" ({units})") | {"variance": f" ({units}²)", "kurtosis": "", "skewness": ""}
-    # Three figures of the largest spread are as fine as any of these can be read.
+def _descriptors(summary: pd.DataFrame, units: str) -> pd.DataFrame:
+    # Four figures of the largest spread are as fine as any of these can be read.
     spread = summary["std"].max()
     decimals = int(np.clip(3 - np.floor(np.log10(spread)), 0, 5)) if spread > 0 else 3
-    shown = {name: summary[name].map(partial(markup.fixed, decimals=decimals)) for name in names}
-    shown |= {name: summary[name].map(partial(markup.fixed, decimals=2)) for name in ("kurtosis", "skewness")}
-    shown["variance"] = summary["variance"]
-    descriptors = pd.DataFrame({names[name] + unit[name]: values for name, values in shown.items()}).T
-    tests = pd.DataFrame(
-        {
-            "Values": summary["n"],
-            "Halves alike, p": summary["ks_p"].map(markup.p_value),
-            "Unit root, p": summary["adf_p"].map(markup.p_value),
-            "Stationarity": summary["verdict"],
-        }
-    )
-    about = (
-        f"{_ABOUT[function]}. It is called stationary when the Kolmogorov-Smirnov test finds its halves alike "
-        "and the Dickey-Fuller test rules out a unit root, both at α = 0.05."
-    )
-    left = heading("Descriptors") + markup.table(descriptors.rename_axis("Wave"))
-    right = heading("Tests") + markup.table(tests.rename_axis("Wave")) + paragraph(about, "hint")
-    return Section((figure,), markup.side_by_side(left, right))
+    rows = {}
+    for name in stats.DESCRIPTORS:
+        words = _DESCRIPTOR_NAMES.get(name, name.capitalize())
+        if name == "variance":
+            rows[f"{words} ({units}²)"] = summary[name]
+        elif name in ("kurtosis", "skewness"):
+            rows[words] = summary[name].map(partial(markup.fixed, decimals=2))
+        else:
+            rows[f"{words} ({units})"] = summary[name].map(partial(markup.fixed, decimals=decimals))
+    return pd.DataFrame(rows).T
+
+
+def _tests(summary: pd.DataFrame, names: dict[str, str]) -> str:
+    shown = {f"{name}, p": summary[column].map(markup.p_value) for column, name in names.items()}
+    return markup.table(pd.DataFrame(shown | {"Verdict": summary["verdict"]}).T.rename_axis("Wave"))
+
+
+def variability(analysis: Analysis, function: str, *views: tuple[str, str]) -> Section:
+    """`function` is "AVF" or "TVF". Each view is one of `VIEWS` with its waves. The tables have all five waves."""
+    if function == "AVF":
+        series, summary, units, over_time = analysis.avf, analysis.avf_summary, analysis.units, plots.avf
+    else:
+        series, summary, units, over_time = analysis.tvf, analysis.tvf_summary, "s", plots.tvf
+
+    def figure(view: str, waves: str) -> go.Figure:
+        if view == "Over time":
+            return over_time(analysis, waves)
+        about: dict[str, Any] = {"title": f"{view} of the {waves} wave's {function}", "source": analysis}
+        if view == "Distribution":
+            return plots.distribution(series[waves], name=function, units=units, **about)
+        return plots.autocorrelation(series[waves], **about)
+
+    descriptors = pd.concat([summary["n"].map(markup.number).to_frame("Values").T, _descriptors(summary, units)])
+    left = heading("Descriptors") + markup.table(descriptors.rename_axis("Wave")) + paragraph(_ABOUT[function], "hint")
+    right = heading("Stationarity") + _tests(summary, _STATIONARITY_TESTS)
+    right += heading("Normality") + _tests(stats.summarise_normality(series), _NORMALITY_TESTS)
+    about = "At α = 0.05, a stationary series has halves that look alike (p above α) and no unit root (p below α)."
+    figures = tuple(figure(*view) for view in views)
+    return Section(figures, markup.side_by_side(left, right + paragraph(about, "hint")))
 
 
 def hrv(analysis: Analysis) -> Section:
