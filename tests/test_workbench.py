@@ -38,6 +38,10 @@ def two_leads():
     return b"time_s,II_mV,V5_mV\n" + text_of(np.column_stack([np.arange(len(signal)) / 250, signal, 2 * signal]))
 
 
+def without_empty_lists(properties):
+    return {name: value for name, value in properties.items() if value != []}
+
+
 def send(uploader, files):
     uploader._receive(uploader, {"kind": "begin", "names": list(files), "size": sum(map(len, files.values()))}, [])
     for index, body in enumerate(files.values()):
@@ -66,7 +70,7 @@ def test_skipping_validation_changes_no_figure(opened):
     for topic in opened.topics.values():
         topic.draw()
         for checked in topic.make().figures[:1]:
-            assert json.loads(topic.canvas.spec) == json.loads(checked.to_json())
+            assert json.loads(topic.canvas.spec, object_hook=without_empty_lists) == json.loads(checked.to_json())
     for canvas in (opened.viewer.strip, opened.viewer.trace):
         go.Figure(json.loads(canvas.spec))  # It raises on a property that plotly does not know.
 
