@@ -11,6 +11,7 @@ import pandas as pd
 
 from ecglab import tables
 from ecglab.errors import InputError, MissingExtraError
+from studies import _page
 
 
 def discover() -> dict[str, str]:
@@ -43,8 +44,7 @@ def main(arguments: list[str] | None = None) -> int:
     if unknown := set(options.names) - set(studies):
         parser.error(f"there is no study {', '.join(sorted(unknown))}. Choose from {', '.join(studies)}.")
     failed = []
-    # The documentation quotes the other studies' tables, so it comes last.
-    for name in sorted(options.names or studies, key=lambda name: name == "reproduction"):
+    for name in options.names or studies:
         print(name, flush=True)
         started = time.perf_counter()
         try:
@@ -53,6 +53,8 @@ def main(arguments: list[str] | None = None) -> int:
             print(f"  {error}", file=sys.stderr)
             failed.append(name)
         print(f"  {time.perf_counter() - started:.0f} s", flush=True)
+    if options.out == tables.FOLDER:
+        _page.refresh(tables.FOLDER.parents[1] / "docs" / "reproduction.md")
     if failed:
         print(f"Not rebuilt: {', '.join(failed)}.", file=sys.stderr)
     return 2 if failed else 0

@@ -15,7 +15,7 @@ import pandas as pd
 import ecglab
 from ecglab import Analysis, InputError, io
 
-_MEASURING = ("io/*.py", "measure/*.py", "models/*.onnx", "analysis/pipeline.py", "analysis/caveats.py")
+_MEASURING = ("measure/*.py", "models/*.onnx", "analysis/pipeline.py", "analysis/caveats.py")
 
 
 def names(database: str) -> list[str]:
@@ -50,7 +50,7 @@ def analysed(database: str, record: str | int, lead: str | int | None = None) ->
     recording = io.read_record(database, record)
     if not (root := os.environ.get("ECGLAB_STUDY_CACHE")):
         return ecglab.analyze(recording, lead)
-    identity = repr((recording, recording.fs, recording.units, lead)).encode() + recording.signal.tobytes()
+    identity = repr((recording, recording.fs, recording.units, recording.warnings, lead)).encode() + recording.signal.tobytes()
     entry = Path(root, _measuring_digest(), hashlib.sha256(identity).hexdigest()[:24])
     if not entry.is_dir():
         _keep(analysis := ecglab.analyze(recording, lead), entry)

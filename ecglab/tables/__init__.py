@@ -86,4 +86,4 @@ def _short(value: float) -> str:
 
 
 def _with_unit(text: str, unit: str) -> str:
-    return f"{text}{unit}" if unit in ("", "%", "×") else f"{text} {unit}"
+    return f"{text}{unit}" if unit[:1] in ("", "%", "×") else f"{text} {unit}"

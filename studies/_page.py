@@ -1,0 +1,33 @@
+"""Keep the tables of docs/reproduction.md in step with the shipped ones."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ecglab import tables
+
+_MARK = "<!-- `python -m studies` writes everything below. -->\n"
+
+
+def _markdown(table: pd.DataFrame) -> str:
+    rows = [[name.capitalize() for name in table], ["---"] * table.shape[1], *table.astype(str).to_numpy()]
+    return "".join(f"| {' | '.join(cell.replace('|', '&#124;') for cell in row)} |\n" for row in rows)
+
+
+def refreshed(page: str) -> str:
+    verdicts = tables.verdicts()
+    counts = verdicts["verdict"].value_counts()
+    tally = "; ".join(f"{verdict}, {count}" for verdict, count in counts.items())
+    parts = [
+        "## The twelve claims\n",
+        f"Claims with each verdict: {tally}. The middle columns count statements.\n",
+        _markdown(verdicts.reset_index()),
+    ]
+    for number, rows in tables.claims().groupby("claim"):
+        parts += [f"### {number}. {verdicts.loc[number, 'subject']}\n", _markdown(rows.drop(columns="claim"))]
+    return "\n".join([page.partition(_MARK)[0] + _MARK, *parts])
+
+
+def refresh(path: Path) -> None:
+    if path.is_file() and any(name.startswith("claims_") for name in tables.names()):
+        path.write_text(refreshed(path.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
