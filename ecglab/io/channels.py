@@ -2,9 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from ecglab.errors import InputError
-from ecglab.io.request import Request
+from ecglab.io.recording import MAX_LEADS
+
+if TYPE_CHECKING:
+    from ecglab.io.request import Request
 
 _ECG_WORD = re.compile(r"(?<![a-z])(ecg|ekg|электрокард|екг|экг|electrocardio|elektrokardio)|心电|心電|심전도")
 _LEAD = re.compile(
@@ -37,9 +41,12 @@ def is_other(name: str) -> bool:
     return is_beat_series(name) or bool(_OTHER.search(words(name)))
 
 
+def is_lead(name: str) -> bool:
+    return bool(_LEAD.fullmatch(" ".join(re.findall(r"[^\W_]+", name.lower()))))
+
+
 def is_ecg(name: str) -> bool:
-    plain = " ".join(re.findall(r"[^\W_]+", name.lower()))
-    return bool(_ECG_WORD.search(words(name)) or _LEAD.fullmatch(plain)) and not is_other(name)
+    return bool(_ECG_WORD.search(words(name)) or is_lead(name)) and not is_other(name)
 
 
 def beat_series_error(file: str, evidence: str) -> InputError:
@@ -49,7 +56,7 @@ def beat_series_error(file: str, evidence: str) -> InputError:
     )
 
 
-def ecg_channels(request: Request, names: Sequence[str], *, keep_unknown: bool = False) -> list[int]:
+def ecg_channels(request: "Request", names: Sequence[str], *, keep_unknown: bool = False) -> list[int]:
     """The channels asked for; else those named as ECG; else all that are not named as something else."""
     listing = ", ".join(names[:40])
     if request.channels is not None:
@@ -64,7 +71,13 @@ def ecg_channels(request: Request, names: Sequence[str], *, keep_unknown: bool =
             raise beat_series_error(request.name, f"its channels are {listing}")
         raise InputError(
             f"{request.name} has no ECG channel, only: {listing}. "
-            "If one of them is the ECG, name it: ecglab.read(path, channels=[NAME])."
+            "If one of them is the ECG, name it with --channels NAME, or channels=NAME in Python."
         )
     named = [number for number in possible if is_ecg(names[number])]
-    return possible if keep_unknown or not named else named
+    chosen = possible if keep_unknown or not named else named
+    if len(chosen) > MAX_LEADS:
+        raise InputError(
+            f"{request.name} has {len(chosen)} channels, too many for the leads of one ECG: {listing}, and more. "
+            "Name the ECG with --channels NAME, or channels=NAME in Python."
+        )
+    return chosen

@@ -51,7 +51,7 @@ def record_path(database: str, record: str | int, *, signals: bool = True) -> Pa
             return path
     source = mirror(database)
     path = _locate(source.folder, name)
-    if path and (path.is_file() or not signals or all(path.with_name(file).exists() for file in companions(path))):
+    if path and (path.is_file() or not signals or _is_complete(path)):
         return path
     return source.fetch(name, signals=signals)
 
@@ -63,6 +63,13 @@ def snomed_codes(record: str | Path) -> list[str]:
         raise InputError(f"There is no header {header}. Get a record's path from ecglab.io.record_path.")
     line = re.search(r"^#\s*Dx:(.*)", header.read_text(encoding="utf-8", errors="replace"), re.MULTILINE)
     return re.findall(r"\d+", line[1]) if line else []
+
+
+def _is_complete(record: Path, *, segments: bool = True) -> bool:
+    """Whether the signal files are there too, those of each segment included."""
+    parts = [record.with_name(name) for name in companions(record)]
+    headers = [part.with_suffix("") for part in parts if part.suffix == ".hea" and segments]
+    return all(part.exists() for part in parts) and all(_is_complete(each, segments=False) for each in headers)
 
 
 def _parse(database: str) -> tuple[str, str | None]:

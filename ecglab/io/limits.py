@@ -6,7 +6,22 @@ from ecglab.errors import InputError
 
 MAX_DAYS = 8
 MAX_VALUES = 1_000_000_000
+MAX_TEXT_BYTES = 30 * 10**9
+MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS = 10**9, 20_000_000
 BLOCK_VALUES = 2_000_000
+
+
+def check_bytes(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(
+            f"{name} is too large: {size / 1e6:,.0f} MB, where the limit is {limit / 1e6:,.0f} MB. "
+            "Split it, or save it as EDF or .npy."
+        )
+
+
+def check_values(name: str, values: int) -> None:
+    if values > MAX_VALUES:
+        raise InputError(f"{name} is too large: {values:,} values, where the limit is {MAX_VALUES:,}. Split it.")
 
 
 def check_size(name: str, samples: float, leads: int, fs: float) -> None:

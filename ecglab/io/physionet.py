@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from ecglab.errors import InputError
 from ecglab.io.wfdb_files import companions
 
-CONNECT_TIMEOUT_S, STALL_TIMEOUT_S = 4.0, 15.0
+CONNECT_TIMEOUT_S, STALL_TIMEOUT_S = 3.0, 10.0
 RETRY_PAUSES_S = (0.5, 2.0)
 _SUMS = "SHA256SUMS.txt"
 _SUM_LINE = re.compile(r"([0-9a-fA-F]{64}) +\*?(?:\./)?(.+)")
@@ -22,6 +22,10 @@ _VIEWER_FILES_AND_BACKUPS = (".xws", ".png", ".pdf", "-")
 
 class DataUnavailableError(InputError):
     """A record is not at hand and cannot be downloaded. A notebook catches this to fall back on built-in data."""
+
+
+class UnlistedError(DataUnavailableError):
+    """The database has no such record or file."""
 
 
 def cache_folder() -> Path:
@@ -42,6 +46,7 @@ class Mirror:
         self.title, self.progress = f"{slug}/{version}", progress
         self.folder = cache_folder() / slug / version
         self._sums: dict[str, str] = {}
+        self._renewed = False
 
     @property
     def sums(self) -> dict[str, str]:
@@ -49,10 +54,13 @@ class Mirror:
         if not self._sums and (self.folder / _SUMS).is_file():
             self._sums = _parse_sums(self.folder / _SUMS)
         if not self._sums:
-            with self._staging() as staging:
-                self._sums = _parse_sums(self._download(_SUMS, staging, None))
-                os.replace(staging / _SUMS, self.folder / _SUMS)
+            self._renew_sums()
         return self._sums
+
+    def _renew_sums(self) -> None:
+        with self._staging() as staging:
+            self._sums, self._renewed = _parse_sums(self._download(_SUMS, staging, None)), True
+            self._publish(staging, PurePosixPath())
 
     def records(self) -> list[str]:
         """The path of every record on the server, without extension. A folder in RECORDS stands for all below it."""
@@ -65,6 +73,8 @@ class Mirror:
         return [path for path in stored if path in listed or path.startswith(folders)]
 
     def file(self, path: str) -> Path:
+        if (self.folder / path).is_file() and _sha256(self.folder / path) == self.sums.get(path):
+            return self.folder / path
         with self._staging() as staging:
             self._stage(path, staging)
             self._publish(staging, PurePosixPath(path).parent)
@@ -72,6 +82,16 @@ class Mirror:
 
     def fetch(self, record: str, *, signals: bool = True) -> Path:
         """Download what is missing or damaged of a record, given by its path or by its name alone."""
+        try:
+            return self._fetch(record, signals)
+        except UnlistedError:
+            # The list of checksums has no checksum itself, so a stored one is doubted once.
+            if self._renewed:
+                raise
+            self._renew_sums()
+            return self._fetch(record, signals)
+
+    def _fetch(self, record: str, signals: bool) -> Path:
         main = self._main_file(record)
         if main.suffix == ".edf":
             return self.file(str(main))
@@ -98,7 +118,7 @@ class Mirror:
             return PurePosixPath(found[0])
         choices = ", ".join(path.removesuffix(".hea") for path in (found or self.records())[:6])
         problem = "several records named" if found else "no record"
-        raise DataUnavailableError(f"{self.title} has {problem} {record!r}. Choose one such as: {choices}.")
+        raise UnlistedError(f"{self.title} has {problem} {record!r}. Choose one such as: {choices}.")
 
     @contextmanager
     def _staging(self) -> Iterator[Path]:
@@ -108,7 +128,7 @@ class Mirror:
                 "Unset it, or point ECGLAB_DATA at a folder that has the database."
             )
         try:
-            self.folder.mkdir(parents=True, exist_ok=True)
+            cache_folder().mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(prefix=".download-", dir=cache_folder()) as staging:
                 yield Path(staging)
         except OSError as error:
@@ -118,7 +138,7 @@ class Mirror:
 
     def _stage(self, path: str, staging: Path) -> Path:
         if path not in self.sums:
-            raise DataUnavailableError(f"{self.title} lists no file {path}, so it cannot be downloaded and checked.")
+            raise UnlistedError(f"{self.title} lists no file {path}, so it cannot be downloaded and checked.")
         for candidate in (staging / PurePosixPath(path).name, self.folder / path):
             if candidate.is_file() and _sha256(candidate) == self.sums[path]:
                 return candidate
@@ -136,6 +156,7 @@ class Mirror:
         base = os.environ.get("ECGLAB_PHYSIONET_URL") or "https://physionet.org/files"
         url, target = f"{base.rstrip('/')}/{self.title}/{path}", staging / PurePosixPath(path).name
         for pause in (*RETRY_PAUSES_S, None):
+            target.unlink(missing_ok=True)
             try:
                 self._transfer(url, target)
                 if _sha256(target) == checksum if checksum else _parse_sums(target):

@@ -8,6 +8,7 @@ from typing import Any
 
 from ecglab.errors import InputError
 from ecglab.io import databases
+from ecglab.io.formats import read_file
 from ecglab.io.recording import Recording, checked_rate, millivolts_per
 from ecglab.io.request import Request
 from ecglab.io.wfdb_files import beside, companions, read_wfdb
@@ -21,6 +22,7 @@ def read(
     fs: float | None = None,
     units: str | None = None,
     channels: str | Sequence[str] | None = None,
+    sheet: str | None = None,
     annotations: str | None = "atr",
     start_s: float = 0.0,
     end_s: float | None = None,
@@ -29,8 +31,8 @@ def read(
 
     `fs` (Hz) and `units` ("V", "mV" or "uV") supply what the file does not state; contradicting the file is an
     error. With no unit from either, the recording is uncalibrated. Channels that are not ECG are left out, unless
-    `channels` names the ones to read. `annotations` is the extension of a WFDB annotation file, or None.
-    `start_s` and `end_s` crop the signal and its annotations, and the result counts from 0.
+    `channels` names the ones to read, and `sheet` the worksheet. `annotations` is the extension of a WFDB
+    annotation file, or None. `start_s` and `end_s` crop the signal and its annotations, which then count from 0.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must name a file; got a {type(path).__name__}. For samples, use ecglab.Recording.")
@@ -39,8 +41,8 @@ def read(
     wanted = [channels] if isinstance(channels, str) else [str(name) for name in channels or ()]
     rate = None if fs is None else checked_rate(fs)
     try:
-        request = Request(_locate(Path(os.path.expanduser(path))), rate, units, wanted or None, start_s, end_s)
-        return read_wfdb(request, annotations) if request.path.suffix == ".hea" else _read_file(request)
+        request = Request(_locate(Path(os.path.expanduser(path))), rate, units, wanted or None, start_s, end_s, sheet)
+        return read_wfdb(request, annotations) if request.path.suffix == ".hea" else read_file(request)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}. Check the path and its rights.") from error
 
@@ -95,15 +97,3 @@ def _locate(path: Path) -> Path:
         if databases.is_known(database):
             return _locate(databases.record_path(database, record.removesuffix(".dat")).absolute())
     raise InputError(f"There is no file {path}. Check the path; a database's record is written like mitdb/208.")
-
-
-def _read_file(request: Request) -> Recording:
-    import numpy as np
-    import pandas as pd
-
-    table = pd.read_csv(request.path)
-    rate = (len(table) - 1) / np.ptp(table.iloc[:, 0].to_numpy()) if table.shape[1] > 1 else None
-    leads = table.iloc[:, 1:] if rate else table
-    units = [name.rpartition("_")[2] for name in leads]
-    whole = request.recording(leads.to_numpy(np.float32), request.rate(rate), list(leads), units)
-    return whole.crop(request.start_s, request.end_s)

@@ -11,13 +11,15 @@ from ecglab.errors import InputError
 
 UNCALIBRATED = "a.u."
 MIN_RATE_HZ, MAX_RATE_HZ = 50.0, 50_000.0
+MAX_LEADS = 64
 _MV_PER_UNIT = {
     **dict.fromkeys(["v", "volt", "в"], 1e3),
-    **dict.fromkeys(["mv", "millivolt", "mvolt", "мв"], 1.0),
-    **dict.fromkeys(["uv", "µv", "μv", "mcv", "microvolt", "mikrovolt", "uvolt", "µvolt", "μvolt", "мкв"], 1e-3),
+    **dict.fromkeys(["mv", "millivolt", "mvolt", "milivolt", "мв", "毫伏"], 1.0),
+    **dict.fromkeys(
+        ["uv", "µv", "μv", "mcv", "microvolt", "mikrovolt", "uvolt", "µvolt", "μvolt", "мкв", "微伏"], 1e-3
+    ),
     **dict.fromkeys(["nv", "nanovolt"], 1e-6),
 }
-_MAX_LEADS = 64
 
 
 def millivolts_per(unit: str | None) -> float | None:
@@ -31,9 +33,14 @@ def checked_rate(fs: float) -> float:
     except (TypeError, ValueError):
         raise InputError(f"fs must be the sampling rate in Hz, such as 360; got {fs!r}.") from None
     if not MIN_RATE_HZ <= rate <= MAX_RATE_HZ:
+        hint = ""
+        if 0.1 <= rate <= 10:
+            hint = " So slow a signal is a heart-rate series or a list of RR intervals; ecglab needs the raw ECG."
+        elif 1 / MAX_RATE_HZ <= rate <= 1 / MIN_RATE_HZ:
+            hint = f" If that is the time between samples in seconds, the rate is {1 / rate:.4g} Hz."
         raise InputError(
             f"A sampling rate of {rate:g} Hz cannot be right for an ECG waveform: "
-            f"fs must be from {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz, and is usually 125 to 1000."
+            f"fs must be from {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz, and is usually 125 to 1000.{hint}"
         )
     return rate
 
@@ -52,8 +59,8 @@ def _as_columns(signal: ArrayLike) -> np.ndarray:
         raise InputError(f"signal must be 1-D, or samples × leads, and not empty; got shape {array.shape}.")
     array = array.reshape(len(array), -1)
     array = array.T if array.shape[1] > array.shape[0] else array
-    if array.shape[1] > _MAX_LEADS:
-        raise InputError(f"signal has shape {array.shape}; as samples × leads it may have {_MAX_LEADS} leads at most.")
+    if array.shape[1] > MAX_LEADS:
+        raise InputError(f"signal has shape {array.shape}; as samples × leads it may have {MAX_LEADS} leads at most.")
     return array
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ecglab.errors import InputError
+from ecglab.io.channels import is_ecg
 from ecglab.io.recording import Recording, checked_rate, millivolts_per
 
 RATE_TOLERANCE = 0.005
@@ -21,6 +22,7 @@ class Request:
     channels: Sequence[str] | None = None
     start_s: float = 0.0
     end_s: float | None = None
+    sheet: str | None = None
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -36,15 +38,25 @@ class Request:
                     "Pass --fs (for example --fs 360), or fs=360 in Python."
                 )
             return self.fs
+        try:
+            stated = checked_rate(stated)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
         if self.fs is not None and abs(self.fs / stated - 1) > RATE_TOLERANCE:
             raise InputError(
                 f"{self.name} gives its own sampling rate, {stated:g} Hz, but fs is {self.fs:g}. Leave out --fs. "
                 "If the file is wrong, correct it, or use ecglab.Recording(ecglab.read(path).signal, fs)."
             )
-        try:
-            return checked_rate(stated)
-        except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
+        return stated
+
+    def note_gaps(self, count: int, seconds: float) -> None:
+        self.warnings.append(f"Jumps in time were kept as gaps: {count:,}, lasting {seconds:,.3f} s in all.")
+
+    def note_unknown_leads(self, names: Sequence[str]) -> None:
+        if self.channels is None and len(names) > 1 and not any(map(is_ecg, names)):
+            self.warnings.append(
+                f"No channel is named as ECG, so all of {', '.join(names)} were taken as leads. Choose the lead by name."
+            )
 
     def recording(
         self,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ecglab.errors import InputError
 from ecglab.io.channels import ecg_channels
-from ecglab.io.limits import BLOCK_VALUES, check_size, sample_range
+from ecglab.io.limits import BLOCK_VALUES, check_size, check_values, sample_range
 from ecglab.io.recording import Recording, millivolts_per
 from ecglab.io.request import Request
 
@@ -130,6 +130,7 @@ def read_wfdb(request: Request, extension: str | None) -> Recording:
     frames = max(1, BLOCK_VALUES // sum(channel.per_frame for channel in channels))
     # wfdb can read a part only of a record that states its length, and sums format 8's differences from each start.
     whole = length <= frames or header.length is None or any(channel.format == 8 for channel in channels)
+    check_values(request.name, length * len(channels) if whole else 0)
     first, last = (0, length) if whole else (start // per_frame, -(-stop // per_frame))
     for frame in range(first, last, length if whole else frames):
         block = _decode(record, frame, None if whole else min(frame + frames, last), chosen, per_frame)
@@ -211,7 +212,5 @@ def _decode(record: Path, start: int, stop: int | None, chosen: list[int], per_f
     try:
         block = wfdb.rdrecord(str(record.absolute()), start, stop, chosen, smooth_frames=per_frame == 1)
     except Exception as error:  # wfdb raises whatever the damage happens to cause
-        raise InputError(
-            f"The WFDB record {record.name} is truncated or damaged ({error}). Copy or download it again."
-        ) from error
+        raise InputError(f"The WFDB record {record.name} is truncated or damaged. Get a fresh copy.") from error
     return block.p_signal if per_frame == 1 else np.column_stack(block.e_p_signal)

@@ -1,0 +1,35 @@
+"""Download records of a PhysioNet database into your cache."""
+
+import argparse
+import sys
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("database", metavar="DATABASE", help="a name such as mitdb, or any other as SLUG/VERSION")
+    parser.add_argument("records", nargs="*", metavar="RECORD", help="by default, all of them")
+    parser.add_argument("--list", action="store_true", help="print the records' names, and download none")
+    parser.add_argument("--no-signals", action="store_true", help="download only headers and annotations")
+
+
+def run(options: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from ecglab.errors import InputError
+    from ecglab.io.databases import mirror
+    from ecglab.io.physionet import DataUnavailableError, UnlistedError
+
+    source, status = mirror(options.database), 0
+    if options.list:
+        print("\n".join(source.records()))
+        return status
+    names = options.records or source.records()
+    for name in tqdm(names, desc=source.title, unit="record", delay=1, disable=len(names) < 2):
+        try:
+            tqdm.write(str(source.fetch(name.removesuffix(".hea"), signals=not options.no_signals)))
+        except InputError as error:
+            # One bad record does not stop the rest, but a failing network does.
+            if isinstance(error, DataUnavailableError) and not isinstance(error, UnlistedError):
+                raise
+            tqdm.write(f"ecglab: {error}", file=sys.stderr)
+            status = 2
+    return status
