@@ -21,8 +21,8 @@ _BEAT_SERIES = re.compile(
 _OTHER = re.compile(
     r"\b(resp|breath|atm|airflow|flow|thor|abd|nasal|snor|pleth|ppg|bvp|pulse|pressure|eeg|eog|emg|eda|gsr|acc|gyr"
     r"|magn|temp(?!s)|marker|event|trigger|annot|label|status|quality|batt|flag|peak|onset|offset|phase|packet"
-    r"|дихан|дыхан)|\b(rsp|abp|art|bp|nibp|cvp|pap|icp|spo|sao|so|co|etco|mag|rate|class|beats?|tags?|sync|stim|lead ?off"
-    r"|leads off|position|activity|steps|subject|patient|age|rssi|clas|target|symbol|type)\b"
+    r"|дихан|дыхан)|\b(rsp|abp|art|bp|nibp|cvp|pap|icp|spo|sao|so|co|etco|mag|rate|class|beats?|tags?|sync|stim"
+    r"|lead ?off|leads off|position|activity|steps|subject|patient|age|rssi|clas|target|symbol|type)\b"
 )
 
 

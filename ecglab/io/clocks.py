@@ -82,7 +82,7 @@ def rate_and_gaps(
         times -= times[0]
         seconds = clock.seconds or _guess_unit(request, clock, rough_step(times), request.fs or next(iter(rates), None))
         times *= seconds
-        if 0 < (step := rough_step(times)) and not MIN_RATE_HZ / 3 < 1 / step < MAX_RATE_HZ * 3:
+        if (step := rough_step(times)) > 0 and not MIN_RATE_HZ / 3 < 1 / step < MAX_RATE_HZ * 3:
             request.rate(float(f"{1 / step:.3g}"))
         if line := timeline(times, f"{request.name}: the {clock.title}"):
             if line.wander_s > _WANDER_S:
@@ -127,7 +127,7 @@ def _guess_unit(request: Request, clock: Clock, step: float, fs: float | None) -
 
 
 def _agreed(request: Request, clock: Clock, measured: float, rates: list[float]) -> float:
-    """The clock's rate. A device's nominal rate may be a little off, but a real conflict is for the caller to settle."""
+    """The clock's rate. A device's nominal rate may be a little off, but the caller must settle a real conflict."""
     if request.fs and abs(request.fs / measured - 1) <= _CLOCK_TOLERANCE:
         return request.fs if abs(request.fs / measured - 1) < 1e-4 else measured
     if rates and all(abs(rate / measured - 1) > _CLOCK_TOLERANCE for rate in rates):

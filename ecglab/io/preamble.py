@@ -12,8 +12,8 @@ _NUMBER = r"(?<![\d.])(?P<number>\d{1,2} 000|\d{1,9}(?:[.,]\d{1,20})?(?:e[-+]?\d
 _HERTZ = r"(?P<kilo>[kк])?(?:hz|гц|sps|samples ?(?:/|per) ?s\w*)(?![^\W_])"
 _SPELLED = r"(?:hertz|herz|hercios|герц|赫兹|赫茲|ヘルツ|헤르츠)"
 RATE_KEY = (
-    r"(?<![^\W_])(?:sampl(?:e|ing)[\s_-]*(?:rate|freq\w*)|samples[\s_]per[\s_]second|f_?s|sfreq|srate|messrate|abtast\w+"
-    r"|fr[ée]quence d.[ée]chantillonnage|frecuencia de muestreo|frequenza di campionamento|taxa de amostragem"
+    r"(?<![^\W_])(?:sampl(?:e|ing)[\s_-]*(?:rate|freq\w*)|samples[\s_]per[\s_]second|f_?s|sfreq|srate|messrate"
+    r"|abtast\w+|fr[ée]quence d.[ée]chantillonnage|frecuencia de muestreo|frequenza di campionamento|taxa de amostragem"
     r"|частота (?:дискретиз|вибірк|выборк)\w+|采样[率频]率?|サンプリング(?:周波数|レート)|^\W*(?:rate|sr))"
 )
 _KEYED_RATE = re.compile(

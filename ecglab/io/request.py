@@ -55,7 +55,7 @@ class Request:
     def note_unknown_leads(self, names: Sequence[str]) -> None:
         if self.channels is None and len(names) > 1 and not any(map(is_ecg, names)):
             self.warnings.append(
-                f"No channel is named as ECG, so all of {', '.join(names)} were taken as leads. Choose the lead by name."
+                f"No channel is named as ECG, so all of {', '.join(names)} were taken as leads. Choose one by name."
             )
 
     def recording(
