@@ -124,6 +124,13 @@ def workbench(page: Page, sizes: list[int], hours: int) -> None:
         print(f"  the whole record: {click_ms(page, 'Whole record', TRACE):.0f} ms and {sum(sizes) / 1000:.0f} kB")
 
 
+def rhythm_lab(page: Page) -> None:
+    """A preset simulates and redraws everything, as a slider does."""
+    canvases = [f".ecg-{name}" for name in ("signal", "rhythm", "fixed", "adaptive", "harmonics")]
+    ms = median(click_ms(page, preset, *canvases) for preset in ["Extrasystoles", "AF sets in"] * REPEATS)
+    print(f"  a preset: {ms:.0f} ms, {verdict(ms, CONTROL_MS)}")
+
+
 def measure(browser: Any, name: str, hours: int) -> None:
     with served(name) as url, browser.new_context(viewport={"width": 1280, "height": 800}) as context:
         context.set_default_timeout(900_000)
@@ -136,6 +143,8 @@ def measure(browser: Any, name: str, hours: int) -> None:
         page.wait_for_timeout(15_000)  # The server is preparing the next visitor's page.
         if name == "workbench":
             workbench(page, sizes, hours)
+        if name == "rhythm_lab":
+            rhythm_lab(page)
         print(f"{name}: first figure {opening_s(context.new_page(), url):.1f} s after opening, for the next visitor")
 
 

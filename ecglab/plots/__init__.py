@@ -11,6 +11,7 @@ from ecglab.plots.label_rows import label_rows
 from ecglab.plots.layouts import beside, grid, stack
 from ecglab.plots.mean_cycles import cycles, mean_cycle, variance
 from ecglab.plots.overviews import hrv, overview
+from ecglab.plots.segments import overlay, zones
 from ecglab.plots.series import avf, rhythm, tvf
 from ecglab.plots.theme import EPISODE_COLOURS, LABEL_COLOURS, PALETTE, WAVE_COLOURS, ZONE_COLOURS, figure, source_of
 from ecglab.plots.traces import leads, signal, trace
@@ -43,6 +44,7 @@ __all__ = [
     "leads",
     "lines",
     "mean_cycle",
+    "overlay",
     "overview",
     "points",
     "qq",
@@ -61,4 +63,5 @@ __all__ = [
     "tvf",
     "variance",
     "waterfall",
+    "zones",
 ]

@@ -1,0 +1,40 @@
+"""A signal cut into its zones, and its cycles laid over one another unstretched."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from ecglab.cyclic import Cycles
+from ecglab.plots import theme
+from ecglab.plots.decimation import evenly
+from ecglab.plots.guides import guide, span_shape
+from ecglab.plots.traces import signal
+
+
+def zones(
+    values: ArrayLike, fs: float, cycles: Cycles, start_s: float = 0.0, end_s: float | None = None, **options: Any
+) -> go.Figure:
+    """A stretch of any cyclic signal with its zones tinted. A dotted border was imputed. Options are `signal`'s."""
+    figure = signal(values, fs, start_s, end_s, **{"title": "Cycles and their zones"} | options)
+    start_s, end_s = figure.layout.xaxis.range
+    seen = cycles[(cycles.borders[:, -1] > start_s) & (cycles.borders[:, 0] < end_s)]
+    for column, (zone, colour) in enumerate(theme.colours_for(cycles.zones).items()):
+        if len(seen):
+            figure.add_shape(span_shape(seen.borders[:, column : column + 2], colour, 0.25))
+        marker = {"color": theme.translucent(colour, 0.5), "symbol": "square", "size": 13}
+        figure.add_scatter(x=[None], y=[None], mode="markers", marker=marker, name=theme.plain(zone), showlegend=True)
+    guide(figure, x=seen.borders[:, :-1][seen.imputed], colour=theme.INK)
+    return figure.update_layout(showlegend=True, xaxis_showgrid=False)
+
+
+def overlay(aligned: pd.DataFrame, *, most: int = 80, units: str = "mV", **options: Any) -> go.Figure:
+    """At `most` that many of the cycles that `cyclic.align_cycles` returns, from all over the record."""
+    rows = np.pad(aligned.to_numpy("f4")[evenly(len(aligned), most)], ((0, 0), (0, 1)), constant_values=np.nan)
+    time = np.tile(np.append(1000 * aligned.columns.to_numpy(float), np.nan), len(rows)).astype("f4")
+    line = {"color": theme.translucent(theme.PALETTE[0], 0.4), "width": 0.8}
+    curves = {"x": time, "y": rows.ravel(), "mode": "lines", "line": line, "hoverinfo": "skip", "showlegend": False}
+    about = {"title": "Cycles, shifted to coincide", "xlabel": "Time from the common instant (ms)"}
+    return theme.figure([curves], **about | {"ylabel": f"Amplitude ({units})"} | options)
