@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from drawn_ecg import regular
 
@@ -33,6 +34,16 @@ def test_the_summary_names_the_report(column, tmp_path, capsys):
     assert {"report.html", "beats.csv", "ecg.beats", "ecg.waves"} <= {
         path.name for path in (tmp_path / "out").iterdir()
     }
+
+
+def test_a_sheet_and_a_column_can_be_named(tmp_path, capsys):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        for sheet, count in (("rest", 8), ("walk", 12)):
+            signal = regular(count).signal
+            pd.DataFrame({"left": signal, "right": -signal}).to_excel(book, sheet_name=sheet, index=False)
+    main(["analyze", str(tmp_path / "book.xlsx"), "--fs", "250", "--sheet", "walk", "--channels", "right", "--json"])
+    results = json.loads(capsys.readouterr().out)
+    assert (results["n_beats"], results["lead"]) == (12, "right")
 
 
 @pytest.mark.parametrize(

@@ -99,6 +99,15 @@ def test_the_rate_and_unit_are_given_when_the_reader_asks(bench):
     assert bench.analysis.to_dict()["heart_rate_bpm"] == pytest.approx(75, abs=0.1)
 
 
+def test_every_file_layout_uploads(bench, inputs):
+    for path in sorted(set(inputs.iterdir()) - {inputs / "beat_times.json"}):
+        upload(bench, {path.name: path.read_bytes()})
+        if path.name == "one_column.txt":
+            bench.chooser.rate.value = "360"
+            bench.chooser.again.click()
+        assert (bench.chooser.record.value, len(bench.analysis.beats)) == (path.name, 23)
+
+
 def test_corrections_survive_another_lead_another_record_and_a_saved_file(bench):
     bench.viewer.select(4.45)
     bench.viewer.labels["V"].click()

@@ -153,7 +153,7 @@ def test_a_bad_file_and_two_visitors(visitor, browser, serve_app, tmp_path):
     visitor.has_tile("Duration", "5 min")
 
     visitor.uploads(bare)
-    visitor.sees("Set this in the boxes below")
+    visitor.sees("Set the sampling rate in the boxes below")
     visitor.page.get_by_label("Sampling rate (Hz)").fill("250")
     visitor.presses("Read again")
     visitor.has_tile("Heart rate", "75 bpm")

@@ -39,9 +39,10 @@ class Chooser:
         self.rate = widgets.Text(description="Sampling rate (Hz)", placeholder="as the file says")
         self.units = styled(widgets.Dropdown(description="Unit", options=_UNITS), "apart")
         self.channel = styled(widgets.Text(description="Column or channel", placeholder="every ECG lead"), "apart")
+        self.sheet = styled(widgets.Text(description="Sheet"), "apart")
         self._file = widgets.HTML()
         self.again = board.button("Read again", self._read_again, words=_OPENING)
-        self._details = row(self._file, self.rate, self.units, self.channel, styled(self.again, "apart"))
+        self._details = row(self._file, self.rate, self.units, self.channel, self.sheet, styled(self.again, "apart"))
         drop = widgets.HTML('<span class="ecg-hint">or drop files on this page</span>')
         first = row(self.group, self.record, self.lead, styled(self.uploader, "apart"), drop)
         self.widget = widgets.VBox([first, styled(self._details, "details")])
@@ -99,7 +100,8 @@ class Chooser:
         opener = self._sources.records(UPLOADED)[self._asked[1]]
         if self._corrected.get(opener):
             raise InputError("Reading it again would discard your corrections. Undo them, or upload the file anew.")
-        self._options[opener] = {"fs": rate, "units": self.units.value, "channels": self.channel.value.strip() or None}
+        names = {"channels": self.channel.value.strip() or None, "sheet": self.sheet.value.strip() or None}
+        self._options[opener] = {"fs": rate, "units": self.units.value, **names}
         self.open(*self._asked)
 
     def _settle(self) -> None:
@@ -117,6 +119,8 @@ class Chooser:
             self._file.value = f"<b>{escape(record)}</b>"
             self.rate.value = f"{options['fs']:.10g}" if options.get("fs") else ""
             self.units.value, self.channel.value = options.get("units"), options.get("channels") or ""
+            self.sheet.value = options.get("sheet") or ""
+            set_visible(self.sheet, record.lower().endswith(".xlsx"))
 
 
 def _offer(menu: widgets.Dropdown, options: list[Any], value: Any) -> None:

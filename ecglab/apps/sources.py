@@ -25,7 +25,8 @@ BUILT_IN, SIMULATED, UPLOADED = "Built in", "Simulated", "Your files"
 _SIMULATED_S = 300
 _LARGEST_UNPACKED = 2**32
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
-_OPTION = re.compile(r"--fs|--units|--channels|fs=|units=|channels=|\.Recording\(")
+_OPTION = re.compile(r"--(fs|units|channels|sheet)\b|in Python|ecglab\.\w+\(")
+_BOXES = {"fs": "sampling rate", "units": "unit", "channels": "column or channel", "sheet": "sheet"}
 
 Opener = Callable[..., io.Recording | Analysis]
 
@@ -52,7 +53,9 @@ def _for_the_page(message: str, folder: Path) -> str:
     message = message.replace(f"{folder}{os.sep}", "").replace(str(folder), "the upload")
     cause, *advice = _SENTENCE_END.split(message)
     kept = [sentence for sentence in advice if not _OPTION.search(sentence)]
-    return " ".join([cause, *kept, *["Set this in the boxes below, and press Read again."] * (kept != advice)])
+    if asked := [name for name in _OPTION.findall(message) if name]:
+        kept.append(f"Set the {_BOXES[asked[0]]} in the boxes below, and press Read again.")
+    return " ".join([cause, *kept])
 
 
 def _check_parts(path: Path, depth: int = 0) -> None:

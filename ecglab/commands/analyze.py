@@ -5,12 +5,16 @@ import json
 import sys
 from pathlib import Path
 
+_ABOUT_THE_FILE = ("fs", "units", "channels", "sheet")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a recording; without it, the built-in one")
     parser.add_argument("--lead", metavar="L", help="a name, or a number from 0; by default II, else the best lead")
     parser.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate, for a file that has none")
     parser.add_argument("--units", metavar="U", help="V, mV or uV, for a file that does not say")
+    parser.add_argument("--channels", nargs="+", metavar="NAME", help="the columns or channels that hold the ECG")
+    parser.add_argument("--sheet", metavar="NAME", help="the worksheet, for a workbook with several")
     parser.add_argument("--method", choices=["ecglab", "neurokit"], default="ecglab", help="what marks beats and waves")
     parser.add_argument("--json", action="store_true", help="print all results as JSON")
     parser.add_argument("--out", type=Path, metavar="FOLDER", help="write the analysis, CSV tables and an HTML report")
@@ -19,10 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import ecglab
 
+    given = {name: value for name in _ABOUT_THE_FILE if (value := getattr(options, name)) is not None}
     if options.file is not None:
-        recording = ecglab.read(options.file, fs=options.fs, units=options.units)
-    elif options.fs is not None or options.units is not None:
-        raise ecglab.InputError("--fs and --units describe a FILE, and none was given.")
+        recording = ecglab.read(options.file, **given)
+    elif given:
+        raise ecglab.InputError(f"--{next(iter(given))} describes a FILE, and none was given.")
     else:
         recording = ecglab.example()
     analysis = ecglab.analyze(recording, options.lead, method=options.method)
