@@ -1,3 +1,3 @@
-from ecglab.course.servers import settings
+from ecglab.course.servers import prepare
 
-get_config().merge(settings())  # noqa: F821 (Jupyter provides it)
+get_config().merge(prepare())  # noqa: F821 (Jupyter provides it)

@@ -1,3 +1,5 @@
+import json
+
 import ipywidgets
 import numpy as np
 import pandas as pd
@@ -92,13 +94,12 @@ def test_the_figure_follows_the_controls_and_keeps_nothing_stale():
     count, height = controls.children
     assert (count.value, height.value) == (2, 1.0)
     for count.value, height.value in [(2, 2.0), (2, 1.0), (4, 3.0), (1, 0.5)]:
-        drawn, wanted = canvas.to_dict(), lines(count.value, height.value).to_dict()
-        assert [{k: v for k, v in trace.items() if k != "uid"} for trace in drawn["data"]] == wanted["data"]
-        assert {k: v for k, v in drawn["layout"].items() if v} == wanted["layout"]
+        wanted = lines(count.value, height.value).update_layout(uirevision="kept")
+        assert json.loads(canvas.spec) == json.loads(wanted.to_json())
     count.value = 5
-    assert "Five is &lt;too&gt; many." in message.value and len(canvas.data) == 1
+    assert "Five is &lt;too&gt; many." in message.value and len(canvas.figure.data) == 1
     count.value = 3
-    assert message.value == "" and len(canvas.data) == 3
+    assert message.value == "" and len(canvas.figure.data) == 3
 
 
 def test_strict_checks_try_the_ends_of_each_control(monkeypatch):

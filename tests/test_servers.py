@@ -4,7 +4,9 @@ import hashlib
 import http.client
 import json
 import random
+import shutil
 import socket
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import nbformat
@@ -112,6 +114,18 @@ def test_lab_opens_the_first_chapter_and_runs_it_offline(serve, page, tmp_path):
     page.get_by_text("Height 1", exact=True).wait_for()
     page.locator(".widget-dropdown select").select_option("2")
     page.get_by_text("Height 2", exact=True).wait_for()
+    assert page.get_by_text("Jupyter news").count() == 0
+    assert faults == []
+
+
+def test_a_binder_link_opens_a_dashboard(serve, page, tmp_path):
+    _write(tmp_path / "lesson.ipynb", LESSON)
+    shutil.copy(Path(__file__).parents[1] / "binder" / "jupyter_server_config.py", tmp_path)
+    options = ["--allow-root", f"--ServerApp.root_dir={tmp_path}", "--ServerApp.base_url=/user/a/", "--ip=127.0.0.1"]
+    url = serve("-m", "jupyterlab", *options, JUPYTER_TOKEN="test", JUPYTER_CONFIG_DIR=str(tmp_path))
+    faults = _watch(page, url)
+    page.goto(url + "user/a/voila/render/lesson.ipynb?token=test")
+    page.get_by_text("Height 1", exact=True).wait_for()
     assert faults == []
 
 

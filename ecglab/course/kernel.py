@@ -6,14 +6,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-# A Jupyter data folder. Its kernel names a bare "python", for which Jupyter puts the interpreter that it runs on.
+# Jupyter's data and settings. The kernel names a bare "python", for which Jupyter puts the interpreter it runs on.
 JUPYTER_DATA = Path(__file__).resolve().parent / "jupyter"
 
 
 def environment() -> dict[str, str]:
     """The variables for a server or a kernel, which works in another folder than the user's."""
     variables = dict(os.environ)
-    variables["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(JUPYTER_DATA), variables.get("JUPYTER_PATH")]))
+    for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):
+        variables[name] = os.pathsep.join(filter(None, [str(JUPYTER_DATA), variables.get(name)]))
     for name in ("ECGLAB_DATA", "ECGLAB_CACHE"):
         if variables.get(name):
             variables[name] = str(Path(variables[name]).expanduser().resolve())

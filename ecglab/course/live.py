@@ -23,20 +23,21 @@ def explore(function: Callable[..., Any], /, **controls: Any) -> Any:
     import ipywidgets as widgets
     import plotly.graph_objects as go
 
+    # Plotly's own widget stays blank on a slow computer, which cannot load its five megabytes in the time allowed.
+    from ecglab.apps.canvas import Canvas
+
     inputs = _controls(function, controls)
     message = widgets.HTML()
-    shown: dict[str, Any] = {"data": [], "layout": {}}
+    canvas = Canvas()
+    canvas.layout.overflow = "hidden"
 
-    def values() -> dict[str, Any]:
-        return {name: control.get_interact_value() for name, control in inputs.items()}
-
-    def draw(**changed: Any) -> dict[str, Any]:
-        figure = function(**values() | changed)
+    def draw(**changed: Any) -> go.Figure:
+        figure = function(**{name: control.get_interact_value() for name, control in inputs.items()} | changed)
         if not isinstance(figure, go.Figure):
             raise InputError(f"The function must return a plotly figure, and it returned {type(figure).__name__}.")
-        return figure.to_dict()
+        return figure
 
-    def attempt() -> dict[str, Any]:
+    def redraw(_change: Any = None) -> None:
         try:
             figure = draw()
         except Exception as error:
@@ -44,18 +45,12 @@ def explore(function: Callable[..., Any], /, **controls: Any) -> Any:
                 raise
             reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             message.value = f'<span style="color:#b3261e">These settings cannot be drawn. {html.escape(reason)}</span>'
-            return shown
-        message.value = ""
-        return figure
+        else:
+            message.value = ""
+            figure.layout.uirevision = figure.layout.uirevision or "kept"  # The reader's zoom outlasts a redraw.
+            canvas.show(figure)
 
-    def redraw(_change: Any) -> None:
-        nonlocal shown
-        figure = attempt()
-        _update(canvas, shown, figure)
-        shown = figure
-
-    shown = attempt()
-    canvas = go.FigureWidget(shown)
+    redraw()
     if strict():
         deadline = time.monotonic() + EXTREMES_BUDGET_S
         for name, control in inputs.items():
@@ -104,28 +99,3 @@ def _extremes(control: Any) -> Iterator[Any]:
     if isinstance(control.value, tuple) and control.value not in getattr(control, "_options_values", ()):
         ends = [tuple(ends)]
     return (value for value in ends if value != control.value)
-
-
-def _update(canvas: Any, old: dict[str, Any], new: dict[str, Any]) -> None:
-    """Send only what differs, which avoids a flicker and keeps the reader's zoom."""
-    from plotly.basedatatypes import Undefined
-
-    traces: dict[str, list[Any]] = {}
-    if [trace.get("type") for trace in old["data"]] == [trace.get("type") for trace in new["data"]]:
-        for index, (before, after) in enumerate(zip(old["data"], new["data"], strict=True)):
-            for key, value in _changes(before, after).items():
-                traces.setdefault(key, [Undefined] * len(new["data"]))[index] = value
-    else:
-        canvas.data = []
-        canvas.add_traces(new["data"])
-    layout = _changes(old["layout"], new["layout"])
-    for key, value in layout.items():
-        if key not in canvas.layout:
-            canvas.layout[key] = {} if value else None  # A further subplot's axis must be made before it is set.
-    canvas.plotly_update(restyle_data=traces, relayout_data=layout)
-
-
-def _changes(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
-    from plotly.io.json import to_json_plotly as text
-
-    return {key: new.get(key) for key in old | new if text(old.get(key)) != text(new.get(key))}

@@ -20,13 +20,21 @@ ABANDONED_AFTER_S = 1800
 UNWANTED_EXTENSIONS = ["@plotly/dash-jupyterlab", "catboost-widget"]
 
 
-def settings() -> Any:
-    """What a dashboard needs of any Jupyter server, Binder's too."""
+def prepare() -> Any:
+    """Make this process ready to be one of our Jupyter servers, or Binder's. Returns the settings they share."""
     from traitlets.config import Config
 
+    os.environ.update(environment())
+    skip_address_grammar()
     config = Config()
-    config.ServerApp.tornado_settings = {"websocket_max_message_size": LARGEST_UPLOAD}
-    config.VoilaConfiguration.extension_denylist = UNWANTED_EXTENSIONS
+    config.ServerApp.tornado_settings = {
+        "websocket_max_message_size": LARGEST_UPLOAD,
+        # Only when both are empty does Voila use its own MathJax, and not one from the internet.
+        "mathjax_url": None,
+        "mathjax_config": None,
+    }
+    config.VoilaConfiguration.update(template="ecglab", extension_denylist=UNWANTED_EXTENSIONS)
+    config.KernelManager.transport_encryption = encryption()
     config.ZMQChannelsWebsocketConnection.limit_rate = False  # A dropped message would leave a figure stale.
     return config
 
@@ -34,8 +42,7 @@ def settings() -> Any:
 def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = None, browser: bool = True) -> None:
     """Serve one notebook, and nothing else, until interrupted. Each visitor gets a kernel of their own."""
     port = _free_port(host, port, first=8866)
-    os.environ.update(environment())
-    skip_address_grammar()
+    config = prepare()
     from voila.app import Voila
 
     class Dashboard(Voila):
@@ -45,7 +52,6 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
             print(f"The {notebook.stem} dashboard is at {self.display_url} (Ctrl+C stops it).", flush=True)
             super().listen()
 
-    config = settings()
     config.Voila.update(ip=host, port=port, port_retries=0, open_browser=browser, log_level="ERROR")
     config.Voila.config_file_paths = []  # Settings made for other dashboards must not open this one up.
     config.Voila.tornado_settings = {
@@ -53,7 +59,6 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
         "allow_remote_access": host not in (LOOPBACK, "localhost"),
     }
     config.VoilaConfiguration.update(
-        template="ecglab",
         allow_template_override="NO",
         allow_theme_override="NO",
         file_allowlist=[],
@@ -61,7 +66,6 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
         default_pool_size=1,
     )
     config.MappingKernelManager.update(cull_idle_timeout=ABANDONED_AFTER_S, cull_interval=60)
-    config.KernelManager.transport_encryption = encryption()
     server = Dashboard(config=config)
     server.initialize([str(notebook)])
     logging.getLogger("tornado.general").setLevel(logging.ERROR)  # Its warnings about Jupyter's pings are harmless.
@@ -71,27 +75,24 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
 def serve_lab(folder: Path, *, port: int | None = None, browser: bool = True) -> None:
     """Serve JupyterLab on loopback, open at the folder's first chapter, until interrupted."""
     port = _free_port(LOOPBACK, port, first=8888)
-    os.environ.update(environment())
-    skip_address_grammar()
+    config = prepare()
     from jupyterlab.labapp import LabApp
 
     first = "".join(f"/tree/{quote(chapter.name)}" for chapter in chapters(folder)[:1])
-    LabApp.launch_instance(
+    server = LabApp.initialize_server(
         [
             f"--ServerApp.root_dir={folder.resolve()}",
             f"--ServerApp.ip={LOOPBACK}",
             f"--ServerApp.port={port}",
             "--ServerApp.port_retries=0",
             "--ServerApp.allow_root=True",
-            f"--MappingKernelManager.transport_encryption={encryption()}",
             f"--LabApp.default_url=/lab{first}",
-            "--LabApp.news_url=None",
-            "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
             "--LabApp.extension_manager=readonly",
             *([] if browser else ["--no-browser"]),
         ],
-        config=settings(),
+        config=config,
     )
+    server.start()
 
 
 def _free_port(host: str, wanted: int | None, *, first: int) -> int:

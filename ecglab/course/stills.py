@@ -16,14 +16,13 @@ def install() -> None:
 def still(widget: Any) -> list[dict[str, Any]]:
     """Display bundles: a line with the controls' settings, then the figures and texts in view."""
     import ipywidgets as widgets
-    import plotly.graph_objects as go
     import plotly.io
     from plotly.basedatatypes import BaseFigure
 
     settings, bundles = [], []
     for part in _visible(widget):
-        if isinstance(part, BaseFigure):
-            bundles.append(plotly.io.renderers["plotly_mimetype"].to_mimebundle(go.Figure(part).to_dict()))
+        if isinstance(figure := getattr(part, "figure", part), BaseFigure):
+            bundles.append(plotly.io.renderers["plotly_mimetype"].to_mimebundle(figure.to_dict()))
         elif isinstance(part, widgets.HTML | widgets.HTMLMath | widgets.Label):
             text = html.escape(part.value) if isinstance(part, widgets.Label) else part.value
             bundles += [{"text/html": text}] if text else []
