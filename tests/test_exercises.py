@@ -127,3 +127,8 @@ def test_strict_checks_try_the_ends_of_each_control(monkeypatch):
         {1, 2},
         {360},
     ]
+
+
+def test_a_control_is_labelled_with_its_unit():
+    controls = explore(lambda **_: go.Figure(), low_cutoff_hz=(1, 2), s=(1, 2), wave_name=["P"]).children[0]
+    assert [control.description for control in controls.children] == ["low cutoff (Hz)", "s", "wave name"]

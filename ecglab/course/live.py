@@ -10,6 +10,7 @@ from ecglab.errors import InputError
 
 # Under strict checks, no further extreme setting is tried once this much time has gone.
 EXTREMES_BUDGET_S = 3.0
+UNITS = {"s": "s", "ms": "ms", "hz": "Hz", "mv": "mV", "uv": "µV", "db": "dB", "bpm": "bpm", "percent": "%"}
 
 
 def explore(function: Callable[..., Any], /, **controls: Any) -> Any:
@@ -76,7 +77,7 @@ def _controls(function: Callable[..., Any], abbreviations: dict[str, Any]) -> di
         if control is None:
             raise InputError(f"{name}={abbreviation!r} is no control. Give (min, max, step), a list or a widget.")
         if isinstance(control, widgets.DOMWidget):
-            control.description = control.description or name.replace("_", " ")
+            control.description = control.description or _label(name)
             if hasattr(control.style, "description_width"):
                 control.style.description_width = "initial"
             control.layout.width = control.layout.width or ("360px" if hasattr(control, "readout") else "auto")
@@ -85,6 +86,12 @@ def _controls(function: Callable[..., Any], abbreviations: dict[str, Any]) -> di
                 control.continuous_update = False  # A slow figure would otherwise trail behind the slider.
         controls[name] = control
     return controls
+
+
+def _label(name: str) -> str:
+    """`cutoff_hz` reads "cutoff (Hz)"."""
+    *words, last = name.split("_")
+    return " ".join([*words, f"({UNITS[last]})" if words and last in UNITS else last])
 
 
 def _extremes(control: Any) -> Iterator[Any]:
