@@ -1,0 +1,61 @@
+"""Minutes of the long records, put in groups by the cardiologists' annotations and never by ecglab's labels."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ecglab import Analysis, measure
+from studies._records import each_analysed, names
+
+NORMAL, ISCHAEMIA, SUPRAVENTRICULAR = "normal", "ischaemia", "supraventricular arrhythmia"
+EXTRASYSTOLES, TACHYCARDIA, LBBB = "extrasystoles", "ventricular tachycardia", "LBBB"
+
+# The QT Database has no beat labels, but its records' names tell their origin: the Normal Sinus Rhythm Database,
+# or the European ST-T Database of patients with ischaemia.
+_QTDB_ORIGINS = {("sel16", "sel17"): NORMAL, ("sele",): ISCHAEMIA}
+_FEWEST_ECTOPIC, _USUAL_SHARE = 3, 0.98
+
+
+def rhythm_at(annotations: pd.DataFrame, samples: np.ndarray) -> np.ndarray:
+    """The annotated rhythm at each sample, such as "(AFIB". Before any is annotated it is "(N"."""
+    changes = annotations[annotations["symbol"] == "+"]
+    return np.append("(N", changes["note"].to_numpy(str))[np.searchsorted(changes["sample"], samples, "right")]
+
+
+def _groups(minute: pd.DataFrame, normal_patient: bool) -> Iterator[str]:
+    labels, symbols = "".join(minute["label"]), set(minute["symbol"])
+    if "VVV" in labels and (minute["rhythm"] == "(VT").any():
+        yield TACHYCARDIA
+    elif not minute["rhythm"].isin(["(AFIB", "(AFL", "(P", "(VFL", "(IVR"]).any():
+        if normal_patient and symbols == {"N"}:
+            yield NORMAL
+        if symbols == {"L"}:
+            yield LBBB
+        if labels.count("V") >= _FEWEST_ECTOPIC:
+            yield EXTRASYSTOLES
+        elif labels.count("S") >= _FEWEST_ECTOPIC:
+            yield SUPRAVENTRICULAR
+
+
+def _annotated(analysis: Analysis) -> dict[str, list[int]]:
+    annotations = analysis.recording.annotations
+    beats = measure.reference_beats(annotations)
+    beats["rhythm"] = rhythm_at(annotations, beats["sample"].to_numpy())
+    normal_patient = ((beats["symbol"] == "N") & (beats["rhythm"] == "(N")).mean() >= _USUAL_SHARE
+    found: dict[str, list[int]] = {}
+    for number, minute in beats.groupby((beats["sample"] // (60 * analysis.fs)).astype(int)):
+        for group in _groups(minute, normal_patient) if 60 * (number + 1) <= analysis.recording.duration_s else ():
+            found.setdefault(group, []).append(number)
+    return found
+
+
+def grouped() -> Iterator[tuple[str, Analysis, dict[str, list[int]]]]:
+    """Each patient's record, its analysis, and the numbers of its minutes in each group."""
+    # Records 201 and 202 are one person.
+    for database, records in (("mitdb", [name for name in names("mitdb") if name != "202"]), ("svdb", None)):
+        for record, analysis in each_analysed(database, records):
+            yield f"{database}/{record}", analysis, _annotated(analysis)
+    for prefixes, group in _QTDB_ORIGINS.items():
+        for record, analysis in each_analysed("qtdb", [name for name in names("qtdb") if name.startswith(prefixes)]):
+            yield f"qtdb/{record}", analysis, {group: list(range(round(analysis.recording.duration_s / 60)))}
