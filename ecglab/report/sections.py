@@ -165,7 +165,9 @@ def variability(analysis: Analysis, function: str, *views: tuple[str, str]) -> S
     descriptors = pd.concat([summary["n"].map(markup.number).to_frame("Values").T, _descriptors(summary, units)])
     left = heading("Descriptors") + markup.table(descriptors.rename_axis("Wave")) + paragraph(_ABOUT[function], "hint")
     right = heading("Tests of stationarity (p-values)") + _tests(summary, _STATIONARITY_TESTS)
-    right += heading("Tests of a normal distribution (p-values)") + _tests(stats.summarise_normality(series), _NORMALITY_TESTS)
+    right += heading("Tests of a normal distribution (p-values)") + _tests(
+        stats.summarise_normality(series), _NORMALITY_TESTS
+    )
     about = "At α = 0.05, a stationary series has halves that look alike (p above α) and no unit root (p below α)."
     figures = tuple(figure(*view) for view in views)
     return Section(figures, markup.side_by_side(left, right + paragraph(about, "hint")))

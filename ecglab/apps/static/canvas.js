@@ -1,15 +1,25 @@
 // A plotly figure. The library comes from the kernel, once for the whole page, so no network is needed.
+// A kernel that restarts never answers, so a canvas asks again when the last request is old.
+const PATIENCE_MS = 10000;
+
 function library(model) {
-  window.ecglabPlotly ??= new Promise((resolve) => {
-    model.on("msg:custom", (message, buffers) => {
-      if (message.kind !== "library") return;
-      const module = { exports: {} };
-      new Function("module", "define", new TextDecoder().decode(buffers[0]))(module, undefined);
-      resolve(module.exports);
-    });
-    model.send({ kind: "library" });
+  const shared = (window.ecglabPlotly ??= { askedAt: -Infinity });
+  shared.loading ??= new Promise((resolve) => (shared.resolve = resolve));
+  model.on("msg:custom", (message, buffers) => {
+    if (message.kind !== "library" || shared.loaded) return;
+    const module = { exports: {} };
+    new Function("module", "define", new TextDecoder().decode(buffers[0]))(module, undefined);
+    shared.loaded = true;
+    shared.resolve(module.exports);
   });
-  return window.ecglabPlotly;
+  const ask = () => {
+    if (shared.loaded || Date.now() - shared.askedAt < PATIENCE_MS) return;
+    shared.askedAt = Date.now();
+    model.send({ kind: "library" });
+  };
+  ask();
+  setTimeout(ask, PATIENCE_MS);
+  return shared.loading;
 }
 
 function render({ model, el }) {
