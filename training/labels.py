@@ -14,6 +14,7 @@ from training.sequences import UNKNOWN, F, N, Q, S, Sequence, V
 def _variants(rng: np.random.Generator, sequence: Sequence) -> Iterator[tuple[Sequence, float]]:
     """The record, made-up rhythms and short strips of it, each with its weight."""
     yield sequence, (1.0, 0.35, 0.6, 0.6)[sequence.view]
+    yield rhythms.widened(rng, sequence), 0.5
     if sequence.view in (0, 2):
         made = [rhythms.sinus_rhythm(rng, sequence) for _ in range(2)]
         made += [rhythms.ectopic_runs(rng, sequence, label) for label in (S, S, V)]
@@ -40,9 +41,11 @@ def examples(rng: np.random.Generator, holters: list[Sequence]) -> Examples:
     return Examples(list(features), *map(np.concatenate, zip(*parts, strict=True)))
 
 
-def fit(data: Examples, kept: np.ndarray | slice, seed: int, members: int = 6) -> dense.Ensemble:
+def fit(data: Examples, kept: np.ndarray | slice, seed: int) -> dense.Ensemble:
     rows, labels, weights = data.rows[kept], data.labels[kept], data.weights[kept]
-    return dense.fit(rows, labels, weights, steps=3000, width=64, jitter=0.3, members=members, seed=seed)
+    network = dense.fit(rows, labels, weights, steps=1200, width=64, jitter=0.45, members=8, seed=seed)
+    network.biases[-1][:, :, S] += 0.4  # evens out missed and false S beats in cross-validation by patient
+    return network
 
 
 def train(seed: int) -> None:

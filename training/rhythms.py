@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import signal
 
 from training.augment import log_uniform
 from training.sequences import N, S, Sequence, V
@@ -51,6 +52,8 @@ def ectopic_runs(rng: np.random.Generator, sequence: Sequence, label: int) -> Se
     if len(normal) < 100 or len(ectopic) < 8:
         return None
     mean_run, mean_rest = log_uniform(rng, 1, 10), log_uniform(rng, 1, 4 if label == S else 12)
+    if rng.random() < 0.25:  # a sustained tachycardia
+        mean_run, mean_rest = log_uniform(rng, 15, 150 if label == S else 30), log_uniform(rng, 15, 80)
     lengths = rng.geometric([1 / mean_rest, 1 / mean_run], (_BEATS, 2)).ravel()
     is_ectopic = np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)[:_BEATS]
     centre = rng.choice(ectopic)
@@ -59,11 +62,25 @@ def ectopic_runs(rng: np.random.Generator, sequence: Sequence, label: int) -> Se
     fast_s = np.median(sequence.shapes.rr_s[_draw(rng, ectopic, centre, 30)]) * slowing
     slow_s = max(np.median(sequence.shapes.rr_s[_draw(rng, normal, centre, 30)]) * slowing, 1.2 * fast_s)
     slow_s *= log_uniform(rng, 1, 1.9) if label == S else 1
+    if mean_run >= 15:
+        fast_s = min(fast_s, rng.uniform(0.33, 0.58))
     rr_s = np.where(
         is_ectopic,
-        fast_s * np.exp(log_uniform(rng, 0.015, 0.08) * rng.normal(size=_BEATS)),
+        fast_s * np.exp(log_uniform(rng, 0.01, 0.08) * rng.normal(size=_BEATS)),
         _sinus_intervals(rng, slow_s, _BEATS),
     )
     pause = np.exp(rng.uniform(0, 0.35) + 0.08 * rng.normal(size=_BEATS))
     rr_s *= np.where(np.roll(is_ectopic, 1) & ~is_ectopic, pause, 1)
     return replace(made, shapes=replace(made.shapes, rr_s=rr_s))
+
+
+def widened(rng: np.random.Generator, sequence: Sequence) -> Sequence:
+    """Every complex made wider, as by a bundle branch block, so that width alone does not mean a V beat."""
+    start = rng.integers(max(len(sequence.labels) - 2 * _BEATS, 1))
+    made = sequence[start : start + 2 * _BEATS]
+    shapes, columns = made.shapes, np.arange(made.shapes.qrs.shape[1])
+    factor = max(rng.uniform(0.12, 0.18) / np.median(shapes.qrs_s), 1)
+    source = columns.mean() + (columns - columns.mean()) / factor
+    qrs = shapes.qrs @ np.maximum(1 - np.abs(columns[:, None] - source), 0)
+    qrs_s = np.minimum(shapes.qrs_s * factor, rng.uniform(0.18, 0.22))
+    return replace(made, shapes=replace(shapes, qrs=signal.detrend(qrs).astype(np.float32), qrs_s=qrs_s))

@@ -10,10 +10,11 @@ from scipy import signal as sp
 
 import ecglab
 from ecglab.measure import clean, match_beats, reference_beats
+from ecglab.measure.beat_features import log_intervals
 from ecglab.measure.methods import METHODS
 from ecglab.measure.shapes import Shapes, beat_shapes
 from ecglab.measure.table import LABELS, beat_table, with_intervals
-from ecglab.measure.windows import touches
+from ecglab.measure.windows import running_sum, shifted, touches
 from training import splits
 from training.augment import log_uniform
 from training.noise import NoiseBank
@@ -51,6 +52,15 @@ def af_at(notes: pd.DataFrame, samples: np.ndarray) -> np.ndarray:
     changes = notes[notes["note"].str.startswith("(")]
     kinds = [1 if note.startswith("(AFIB") else UNKNOWN if note.startswith("(AFL") else 0 for note in changes["note"]]
     return np.array([0, *kinds])[np.searchsorted(changes["sample"], samples)]
+
+
+def without_unmarked_af(sequence: Sequence) -> Sequence:
+    """svdb marks no rhythms. Where many normal beats come irregularly and no S beat is marked, it may be AF."""
+    normal, rr = sequence.labels == N, log_intervals(sequence.shapes.rr_s)
+    triples = normal & shifted(normal, -1) & shifted(normal, -2)
+    irregular = running_sum(triples * ((np.abs(rr - shifted(rr, -1)) > 0.08) - 0.3), 20, 20) > 0
+    doubtful = irregular & (running_sum(sequence.labels == S, 10, 10) < 2) & sequence.patient.startswith("svdb")
+    return replace(sequence, af=np.where(doubtful, UNKNOWN, sequence.af))
 
 
 def _noise(bank: NoiseBank, length: int) -> np.ndarray:
@@ -99,7 +109,8 @@ def holter_sequences(rng: np.random.Generator) -> Iterator[Sequence]:
                     notes = recording.annotations
                     flutter = notes.loc[notes["symbol"].isin(["[", "]"]), "sample"]
                     labels[np.searchsorted(flutter, beats["sample"]) % 2 == 1] = UNKNOWN
-                    yield Sequence(f"{database}/{name}", view, shapes, labels, af_at(notes, beats["sample"].to_numpy()))
+                    af = af_at(notes, beats["sample"].to_numpy())
+                    yield without_unmarked_af(Sequence(f"{database}/{name}", view, shapes, labels, af))
 
 
 def handheld_sequences(rng: np.random.Generator) -> Iterator[Sequence]:

@@ -14,12 +14,29 @@ Features = dict[str, np.ndarray]
 _GROUP = 128
 _DOMINANT_REACH, _LOOK_ALIKE_REACH = 448, 128
 _CANDIDATES = 48
+_LONGEST_RUN = 4000
 
 
 def log_intervals(rr_s: np.ndarray) -> np.ndarray:
     """Logarithms of the intervals, with the usual one nearby in place of each that is missing."""
     logs = np.log(np.clip(rr_s, 0.15, 4.0))
     return np.nan_to_num(np.where(np.isnan(logs), running_quantile(logs, 4), logs), nan=np.log(0.8))
+
+
+def _since_sudden_start(rr: np.ndarray) -> np.ndarray:
+    """In a fast run that began within a beat or two, how much shorter its intervals are than those before it.
+
+    The sinus node speeds up gradually. A run can last for minutes, longer than any window of neighbours.
+    """
+    before, level = np.median(neighbours(rr, 7, -1), axis=1), np.sort(neighbours(rr, 0, 7), axis=1)
+    steady, result, end = running_quantile(rr, 2), np.zeros(len(rr)), 0
+    sudden = (level[:, -2] < before - 0.22) & (rr < before - 0.2) & (level[:, 4] < np.log(0.66))
+    for start in np.flatnonzero(sudden[4:]) + 4:
+        if start >= end:
+            slowed = steady[start + 2 : start + _LONGEST_RUN] > min(before[start] - 0.15, level[start, 4] + 0.3)
+            end = start + 2 + int(np.argmax(np.append(slowed, True)))
+            result[start:end] = np.clip(rr[start:end] - before[start], -0.6, 0)
+    return result
 
 
 def _rhythm(rr: np.ndarray) -> Features:
@@ -40,6 +57,11 @@ def _rhythm(rr: np.ndarray) -> Features:
         "above_shortest_before": rr - before.min(axis=1),
         "largest_drop_before": neighbours(step, 10, 0).min(axis=1),
         "largest_rise_after": neighbours(step, -1, 10).max(axis=1),
+        "sudden_start": _since_sudden_start(rr),
+        "sudden_end": _since_sudden_start(rr[::-1])[::-1],
+        # An interpolated beat splits one interval in two, and a compensatory pause makes up two.
+        "with_last": np.logaddexp(rr, shifted(rr, -1)) - near,
+        "with_next": np.logaddexp(rr, shifted(rr, 1)) - near,
         "unrest": np.log(unrest + 0.01),
         "wide_unrest": np.log(wide_unrest + 0.01),
         "surprise": np.arcsinh(step / (wide_unrest + 0.015)),
@@ -145,5 +167,13 @@ def beat_features(shapes: Shapes) -> Features:
         features |= {f"{name}{lag:+}": shifted(features[name], lag) for lag in (-1, 1)}
     for name in ("qrs_stands_out", "p_stands_out"):
         features[f"{name}_nearby"] = running_quantile(features[name], 4, 0.25)
+    usual = np.exp(-2 * np.maximum(features["qrs_stands_out"], 0) - np.maximum(features["p_stands_out"], 0))
+    usual = usual * shifted(usual, -1) * np.exp(-4 * np.abs(features["rr-1"])) + 1e-4
+    for reach in (4, 20):
+        sinus = running_sum(usual * features["rr"], reach, reach) / running_sum(usual, reach, reach)
+        features[f"early_for_{reach}"] = np.arcsinh((features["rr"] - sinus) / 0.1)
+    features["interpolated"] = np.exp(
+        -(((features["with_last"] + features["rr"] - features["early"] - sinus) / 0.25) ** 2)
+    )
     features["p_nearby"] = running_sum(features["has_p"], 8, 8) / running_sum(np.ones(len(shapes)), 8, 8)
     return features

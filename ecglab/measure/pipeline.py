@@ -9,13 +9,18 @@ from ecglab.errors import InputError
 from ecglab.measure.artefacts import is_artefact
 from ecglab.measure.cleaning import clean
 from ecglab.measure.episodes import episode_table
+from ecglab.measure.fibrillation import af_logits, af_spans
 from ecglab.measure.gaps import bridge, flat_stretches
+from ecglab.measure.labels import choose_labels, is_conducted, label_logits
 from ecglab.measure.methods import METHODS, Progress
+from ecglab.measure.pacing import is_paced
+from ecglab.measure.shapes import Shapes, beat_shapes
 from ecglab.measure.table import beat_table, with_intervals
-from ecglab.measure.windows import merge, touches
+from ecglab.measure.windows import merge, touches, without
 
 _SHORTEST_S = 1.0
 _QRS_HALF_S = 0.05
+_AF_BRIDGES_S = 8.0  # an episode goes on through a shorter unreadable stretch
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,16 @@ def _hide_damaged_waves(bounds: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     for on in (0, 4):
         bounds[touches(gaps, bounds[:, on], bounds[:, on + 1]), on : on + 2] = np.nan
     return bounds
+
+
+def _label(
+    shapes: Shapes, times_s: np.ndarray, readable: np.ndarray, duration_s: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each beat's class, and the spans of AF in seconds."""
+    logits = label_logits(shapes)
+    evidence = np.where(readable, af_logits(shapes, is_conducted(logits) & readable), 0)
+    af_s = af_spans(times_s, evidence, duration_s)
+    return choose_labels(logits, touches(af_s, times_s, times_s)), af_s
 
 
 def measure_lead(
@@ -52,6 +67,12 @@ def measure_lead(
         raise InputError("No heartbeat was found. Check that this is an ECG waveform, and its lead and sampling rate.")
 
     beats = with_intervals(beat_table(cleaned, fs, positions, bounds), unreadable / fs)
-    beats["valid"] = readable & ~is_artefact(cleaned, fs, positions, beats["label"].isin(["V", "F"]).to_numpy())
+    labels, af_s = _label(beat_shapes(cleaned, fs, beats), beats["time_s"].to_numpy(), readable, len(signal) / fs)
+    beats["label"] = np.where(is_paced(raw, fs, beats), "Q", labels)
+    beats["valid"] = readable & ~is_artefact(cleaned, fs, positions, np.isin(labels, ["V", "F"]))
     cleaned[~np.isfinite(signal)] = np.nan
-    return Measurement(cleaned, beats, episode_table({"unreadable": unreadable / fs}))
+    episodes = {
+        "af": without(af_s, unreadable[np.diff(unreadable)[:, 0] > _AF_BRIDGES_S * fs] / fs),
+        "unreadable": unreadable / fs,
+    }
+    return Measurement(cleaned, beats, episode_table(episodes))

@@ -93,3 +93,10 @@ def merge(spans: np.ndarray, within: float = 0.0) -> np.ndarray:
 def touches(spans: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
     """Whether each interval meets any of the sorted, separate spans."""
     return np.searchsorted(spans[:, 0], stops, "right") > np.searchsorted(spans[:, 1], starts, "right")
+
+
+def without(spans: np.ndarray, holes: np.ndarray) -> np.ndarray:
+    """The parts of sorted, separate spans that lie outside the holes."""
+    edges = np.unique(np.concatenate([spans.ravel(), holes.ravel()]))
+    middles = (edges[1:] + edges[:-1]) / 2
+    return edges[runs(touches(spans, middles, middles) & ~touches(holes, middles, middles))]
