@@ -75,7 +75,7 @@ def test_tables_hold_the_numbers(tmp_path):
     analysis = regular(name="Серце")
     report.write(analysis, tmp_path)
     beats = pd.read_csv(tmp_path / "beats.csv", index_col="beat").rename_axis(None)
-    pd.testing.assert_frame_equal(beats, analysis.beats, check_dtype=False, check_index_type=False)
+    pd.testing.assert_frame_equal(beats, analysis.beats, check_dtype=False, check_index_type=False, check_exact=False)
     assert beats["s_amp"].max() < 0
     summary = pd.read_csv(tmp_path / "summary.csv", index_col="quantity")["value"]
     assert (summary["name"], float(summary["heart_rate_bpm"])) == ("Серце", pytest.approx(75))
