@@ -13,6 +13,7 @@ from ecglab.errors import InputError
 from ecglab.io.channels import ecg_channels, is_ecg, words
 from ecglab.io.headings import Heading, parse_heading, seconds_per
 from ecglab.io.limits import BLOCK_VALUES, check_values
+from ecglab.io.mat_tags import sound_variables
 from ecglab.io.preamble import RATE_KEY
 from ecglab.io.recording import MAX_LEADS, Recording
 from ecglab.io.request import Request
@@ -84,10 +85,15 @@ def read_mat(request: Request) -> Recording:
     damaged = f"{request.name} is truncated, damaged or not a MATLAB file. Save it again with save -v7."
     with _damage(damaged):
         listed = whosmat(request.path, chars_as_strings=False)
+        sound = sound_variables(request.path)
     numeric = {name: shape for name, shape, kind in listed if _MATLAB_NUMBERS.fullmatch(kind)}
     chosen = _signal_variables(request, numeric, [name for name, _, _ in listed])
     check_values(request.name, sum(prod(numeric[name]) for name in chosen))
     small = [name for name, shape, kind in listed if prod(shape) <= _SMALL and (kind == "char" or name in numeric)]
+    if sound is not None:
+        if not sound.issuperset(chosen):
+            raise InputError(f"{request.name} is damaged, or holds complex numbers. Save it again with save -v7.")
+        small = [name for name in small if name in sound]
     with _damage(damaged):
         content = loadmat(request.path, variable_names=chosen + small)
         arrays = [np.asarray(content[name]) for name in chosen]

@@ -1,6 +1,7 @@
 """Columns of text as numbers or as times. An empty cell becomes NaN, and one that cannot be read UNREADABLE."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from datetime import date, datetime
 
@@ -14,13 +15,29 @@ UNREADABLE = np.inf
 _MISSING = r"[-+]?(nan|inf|infinity)|n/?a|nat|null|none|nil|missing|<na>|#[^ ]+[!?]|#n/a|#nv|#н/д|-+|\?|\.|"
 _PLAIN = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 _STAMP = (
-    r"^\[?(?:(?P<date>.*?\d.*?)[T\s,_]+)??(?:(?P<h>\d{1,4}):)?(?P<m>\d{1,4}):(?P<s>\d\d)(?:[.,:](?P<part>\d{1,12}))?"
+    r"^\[?(?:(?P<date>\w{1,9}[-./ ]\w{1,9},?[-./ ]\d{2,4}|\d{8}|\d+ days?)[T\s,_]+)?"
+    r"(?:(?P<h>\d{1,4}):)?(?P<m>\d{1,4}):(?P<s>\d\d)(?:[.,:](?P<part>\d{1,12}))?"
     r"\s*(?P<half>[AaPp][Mm])?\s*(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_h>\d\d):?(?P<zone_m>\d\d)?)?"
     r"(?:\s+(?P<date_after>\d+/\d+/\d+))?\]?$"
 )
 _IS_MISSING, _IS_STAMP = re.compile(_MISSING, re.IGNORECASE), re.compile(_STAMP)
 _IS_NUMBER = re.compile(r"\(?[-+]?(?:\d+(?:[.,' ]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?[-)]?(?: ?([^\W\d]+))?")
-_DATE_FORMATS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%b %d %Y", "%d %B %Y")
+_DATE_FORMATS = (
+    "%Y %m %d",
+    "%d %m %Y",
+    "%m %d %Y",
+    "%d %m %y",
+    "%m %d %y",
+    "%d %b %Y",
+    "%b %d %Y",
+    "%d %B %Y",
+    "%Y%m%d",
+)
+
+
+def plain_characters(text: str) -> str:
+    """Text with ordinary digits, spaces and minus signs in place of full-width and typographic ones."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-").replace("\ufeff", "")
 
 
 def kind_of(cell: str) -> str:

@@ -19,10 +19,10 @@ _BEAT_SERIES = re.compile(
     r"\b(rri?|r r|nni?|ibi|ppi|hr|hrv|bpm|heart ?rate|pulse ?rate|inter ?beat|herzfrequenz|puls|чсс|пульс)\b"
 )
 _OTHER = re.compile(
-    r"\b(resp|breath|atm|airflow|flow|thor|abd|nasal|snor|pleth|ppg|bvp|pulse|pressure|eeg|eog|emg|eda|gsr|acc|gyr"
-    r"|magn|temp(?!s)|marker|event|trigger|annot|label|status|quality|batt|flag|peak|onset|offset|phase|packet"
+    r"\b(resp|breath|atm|airflow|flow|thora|abdo|nasal|snor|pleth|ppg|bvp|pulse|pressure|eeg|eog|emg|eda|gsr|acc|gyr"
+    r"|magnet|temp(?!s)|marker|event|trigger|annot|label|status|quality|batt|flag|peak|onset|offset|phase|packet"
     r"|дихан|дыхан)|\b(rsp|abp|art|bp|nibp|cvp|pap|icp|spo|sao|so|co|etco|mag|rate|class|beats?|tags?|sync|stim"
-    r"|lead ?off|leads off|position|activity|steps|subject|patient|age|rssi|clas|target|symbol|type)\b"
+    r"|thor|abd|lead ?off|leads off|position|activity|steps|subject|patient|age|rssi|clas|target|symbol|type)\b"
 )
 
 

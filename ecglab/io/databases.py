@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ecglab.errors import InputError
 from ecglab.io.physionet import DataUnavailableError, Mirror, is_safe
-from ecglab.io.wfdb_files import beside, companions
+from ecglab.io.wfdb_files import companions
+from ecglab.io.wfdb_header import beside
 
 VERSIONS = {
     **dict.fromkeys(["mitdb", "svdb", "afdb", "nsrdb", "vfdb", "qtdb", "nstdb", "ecg-arrhythmia"], "1.0.0"),

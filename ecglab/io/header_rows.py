@@ -6,7 +6,8 @@ from itertools import zip_longest
 
 from ecglab.io.cells import kind_of, trimmed
 from ecglab.io.channels import is_beat_series, is_ecg, is_lead, is_other, words
-from ecglab.io.headings import Heading, bare, is_unit, parse_heading
+from ecglab.io.headings import Heading, bare, is_unit, parse_heading, seconds_per
+from ecglab.io.preamble import UNIT_KEY
 
 _COMMENT_MARK = re.compile(r"^\s*(#|%|//)+\s*(?=\S)")
 _PERSONAL = re.compile(
@@ -40,6 +41,8 @@ def find_headings(rows: list[list[str]], columns: list[int], width: int, *, numb
         if len(row) < width:
             continue
         cells = [row[column].strip() for column in columns]
+        if len(cells) == 2 and (is_lead(f"{cells[0]} II") or UNIT_KEY.search(cells[0].lower())) and cells[0]:
+            continue  # `Lead,Lead I` and `Unit,µV` describe the file, not two columns.
         if not units and width > 1 and _is_units_row(cells):
             units = trimmed(row)
         elif _is_names_row(cells, alone=len(rows) == 1 + bool(units), adjacent=adjacent):
@@ -65,7 +68,8 @@ def _is_names_row(cells: list[str], *, alone: bool, adjacent: bool) -> bool:
         return False
     first, *rest = map(parse_heading, cells)
     if not rest:
-        return adjacent and not _PERSONAL.search(words(cells[0])) and kind_of(cells[0]) == "text"
+        remark = _PERSONAL.search(words(cells[0])) or re.search(r"[:=]", cells[0])
+        return adjacent and not remark and kind_of(cells[0]) == "text"
     keeps_time = first.is_time or first.is_counter or not cells[0]
     if _PERSONAL.search(words(cells[0])) or (not any(cells[1:]) and not keeps_time):
         return len(rest) > 1 and any(is_ecg(each.name) or each.is_time for each in rest)
@@ -76,7 +80,8 @@ def _is_names_row(cells: list[str], *, alone: bool, adjacent: bool) -> bool:
     if len(rest) == 1 and kind_of(cells[1]) == "number":
         return keeps_time
     familiar = sum(each.is_familiar for each in (first, *rest))
-    return keeps_time or familiar > len(cells) / 2 or (alone and not any(" " in cell for cell in cells))
+    terse = not any(" " in cell for cell in cells[1:]) and (is_ecg(first.name) or (alone and " " not in cells[0]))
+    return keeps_time or familiar > len(cells) / 2 or terse or is_lead(first.name)
 
 
 def _is_prose(cells: list[str]) -> bool:
@@ -89,7 +94,7 @@ def _without_title(heading: Heading) -> Heading:
     parts = words(heading.name).split()
     if is_lead(heading.name) or (all(Heading(part).is_familiar for part in parts) and len(heading.name) < 24):
         return heading
-    if is_beat_series(heading.name) and not any(is_ecg(part) for part in parts):
+    if is_beat_series(heading.name) and len(parts) < 4 and not any(map(is_ecg, parts)):
         return replace(heading, name="RR or heart rate")
     other = [] if any(map(is_ecg, parts)) else [part for part in parts[:1] if is_other(part)]
-    return replace(heading, name="".join(other))
+    return Heading("".join(other), None if seconds_per(heading.unit) else heading.unit)

@@ -68,6 +68,7 @@ def bare(cell: str) -> str:
 def parse_heading(cell: str) -> Heading:
     """`ecg_mV`, `ECG [mV]`, `II, мВ` and `ECG in mV` give a name and a unit. `ECG (0.01 mV)` gives no unit."""
     text = " ".join(cell[:200].strip(" \t'\"").split())
+    text = re.sub(r"\b([muµμ]) (v)\b", r"\1\2", text, flags=re.IGNORECASE)  # `ecg_mV` in title case is `Ecg M V`.
     for bracket in _BRACKETS.finditer(text):
         parts = [part.strip() for part in re.split(r"[,;@]", bracket[1].removeprefix("in "))]
         unit = next(filter(is_unit, parts), None)
@@ -83,4 +84,4 @@ def parse_heading(cell: str) -> Heading:
         scaled = re.search(r"\b(\d*[.,]\d+|10+|adu|lsb|counts?|mm)$", name.replace("_", " "), re.IGNORECASE)
         if not chest_lead and not scaled:
             return Heading(name, unit)
-    return Heading(text)
+    return Heading(text, "counts" if re.search(r"\b(counts|adc|adu|lsb)\b", words(text)) else None)

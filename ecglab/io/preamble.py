@@ -27,7 +27,7 @@ _PERIODS = (
     re.compile(rf"{_NUMBER}\s*(?P<unit>[^\W\d]+)/sample"),
 )
 _FILTER = re.compile(r"filt|notch|pass\b|mains|band|cut.?off|power ?line|\b[lh]pf?\b|фільтр|фильтр")
-_UNIT_KEY = re.compile(r"\b(units?|einheit|unit[éeà]|unidade?|одиниц\w+|единиц\w+)\b|单位|単位|단위")
+UNIT_KEY = re.compile(r"\b(units?|einheit|unit[éeà]|unidade?|одиниц\w+|единиц\w+)\b|单位|単位|단위")
 _SCALE = re.compile(r"gain|resol|range|scal|lsb|sensitiv|offset|thresh|factor|per |batter|supply|vref")
 _UNIT_WORD = re.compile(r"(?:^|(?<=[\s,;:=(\[\"']))(?<![\d/*] )(?<!\d\()[^\W\d_]+(?=$|[\s,;.)\]\"'])")
 
@@ -69,9 +69,9 @@ def stated_unit(lines: list[str]) -> str | None:
     for line in (line[:2000].lower() for line in lines):
         if not _SCALE.search(line):
             for word in _UNIT_WORD.findall(line):
-                if millivolts_per(word) and (len(word.removesuffix("s")) > 1 or _UNIT_KEY.search(line)):
+                if millivolts_per(word) and (len(word.removesuffix("s")) > 1 or UNIT_KEY.search(line)):
                     initials = word in ("mv", "nv", "uv") and re.search(r"name|patient|subject|operator", line)
-                    units.update({} if initials and not _UNIT_KEY.search(line) else {millivolts_per(word): word})
+                    units.update({} if initials and not UNIT_KEY.search(line) else {millivolts_per(word): word})
     return next(iter(units.values())) if len(units) == 1 else None
 
 

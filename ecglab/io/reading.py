@@ -11,7 +11,8 @@ from ecglab.io import databases
 from ecglab.io.formats import read_file
 from ecglab.io.recording import Recording, checked_rate, millivolts_per
 from ecglab.io.request import Request
-from ecglab.io.wfdb_files import beside, companions, read_wfdb
+from ecglab.io.wfdb_files import companions, read_wfdb
+from ecglab.io.wfdb_header import beside
 
 SUFFIXES = (".hea", ".edf", ".bdf", ".csv", ".tsv", ".txt", ".xlsx", ".npy", ".mat")
 

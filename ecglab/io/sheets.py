@@ -107,7 +107,7 @@ def _completed(headings: list[Heading], lines: list[str]) -> list[Heading]:
     if any(millivolts_per(heading.unit) for heading in headings):
         return headings
     unit = preamble.stated_unit(lines)
-    own = [bool(each.unit or each.is_time or re.search(r"[(\[]|count|adc", each.name.lower())) for each in headings]
+    own = [bool(each.unit or each.is_time or re.search(r"[(\[]", each.name)) for each in headings]
     return [each if has_own else replace(each, unit=unit) for each, has_own in zip(headings, own, strict=True)]
 
 
@@ -139,13 +139,18 @@ def _first_data_row(sheet: Sheet, kinds: dict[int, str]) -> int | None:
         fitting = sum(kind == expected for kind, expected in zip(found, kinds.values(), strict=True))
         return found[0] != "text" and fitting >= max(1, found.count("text")) and not _is_comment(row)
 
+    def is_headings(row: list[str]) -> bool:
+        cells = [row[column] for column in kinds if column < len(row) and kind_of(row[column]) == "text"]
+        return 2 * len(cells) > len(kinds) and any(parse_heading(cell).is_familiar for cell in cells)
+
     head = sheet.head
     for start, row in enumerate(head):
         if not is_data(row):
             continue
         filled = (row for row in islice(head, start + 1, None) if not _is_empty(row) and not _is_comment(row))
         below = list(islice(filled, 20))
-        headed = any(not is_data(row) and parse_heading(row[0]).is_familiar for row in below[:3])
+        # A line such as `Age,54` can pass for data, until the headings turn up below it.
+        headed = any(map(is_headings, below)) or (len(row) <= max(kinds) and not all(map(is_data, below[:1])))
         if sum(map(is_data, below)) >= max(1, 0.8 * len(below)) and not headed and not _numbers_columns(row, below[0]):
             # Samples that are written as missing at the very start still take their time.
             while start and _is_empty(head[start - 1]) and re.search(r'[a-zA-Z]|^""$', sheet.lines[start - 1]):

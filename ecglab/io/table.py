@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ecglab.errors import InputError
-from ecglab.io.beat_series import refuse_beat_series
+from ecglab.io.beat_series import refuse_beat_series, resemblance
 from ecglab.io.channels import ecg_channels, is_ecg
 from ecglab.io.clocks import Clock, find_clock, rate_and_gaps
 from ecglab.io.headings import Heading
@@ -41,16 +41,19 @@ def read_table(request: Request, table: Table) -> Recording:
     check_values(request.name, table.rows * len(columns))
     signal, times = _load(request, table, columns, clock)
     units = [table.headings[column].unit for column in columns]
-    voltage = request.units or any(map(millivolts_per, units))
+    # A unit of voltage, several leads, or the caller's word says that this is a waveform.
+    vouched = request.units or request.channels or any(map(millivolts_per, units)) or len(columns) > 1
     try:
         fs, gaps, certain = rate_and_gaps(request, clock, times, table.rates, table.mentioned_rate)
-    except InputError:
+    except InputError as error:
         # A list of intervals has no proper rate, and its owner is better told what it is than asked for one.
-        if not voltage and not is_ecg(table.headings[columns[0]].name) and len(columns) == 1:
+        if not vouched and not is_ecg(table.headings[columns[0]].name):
             refuse_beat_series(request.name, signal[:, 0], None)
+            if likeness := resemblance(signal[:, 0]):
+                raise InputError(f"{error} But {likeness}: if that is what they are, export the raw ECG.") from None
         raise
     del times
-    if not voltage and not certain and len(columns) == 1:
+    if not vouched and not certain:
         refuse_beat_series(request.name, signal[:, 0], fs)
     if request.channels is None and len(names) > 1 and not any(map(is_ecg, names)):
         # Markers and switches take a few values only.

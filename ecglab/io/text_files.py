@@ -3,7 +3,6 @@
 import codecs
 import csv
 import re
-import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -13,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ecglab.errors import InputError
-from ecglab.io.cells import kind_of
+from ecglab.io.cells import kind_of, plain_characters
 from ecglab.io.headings import bare, is_unit, parse_heading
 from ecglab.io.limits import MAX_TEXT_BYTES, check_bytes
 from ecglab.io.recording import Recording
@@ -96,9 +95,7 @@ def _texts(path: Path, encoding: str) -> Iterator[str]:
                 text += (rest := file.readline(_LONGEST_LINE))
                 if len(rest) == _LONGEST_LINE:
                     raise InputError(f"{path.name} has a line of over 16 MB. Save it with one sample to a row.")
-                if not text.isascii():
-                    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("\ufeff", "")
-                yield text.replace("\0", "").removesuffix("\x1a").removesuffix("\n")
+                yield plain_characters(text).replace("\0", "").removesuffix("\x1a").removesuffix("\n")
         except UnicodeError:
             raise InputError(f"{path.name} is not the text that it starts as. Save it again as UTF-8.") from None
 
@@ -138,7 +135,7 @@ def _separator(name: str, lines: list[str]) -> str:
     for separator in "\t;|":
         if parts_numbers(separator):
             return separator
-    whole = [line for line in sample if kind_of(line) in ("number", "stamp")]
+    whole = [line for line in sample if kind_of(line) in ("number", "stamp") and not line.endswith(",")]
     if len(whole) > 0.8 * len(sample) and not all(re.fullmatch(r"[-+]?\d+( \d{3})+", line) for line in whole):
         pairs = [pair for line in body if (pair := re.fullmatch(r"([-+]?\d{1,20}),(\d{1,20})", line))]
         if len(pairs) > 0.95 * len(body):

@@ -123,8 +123,10 @@ def _jumps(rows: np.ndarray, stamps: np.ndarray, period: float, noise: float) ->
         before = np.maximum(before, late[np.maximum(at - 1 - reach, 0)])
     near_an_end = np.minimum(at, len(late) - at) < _NEIGHBOURS
     at = at[after - before > np.where(near_an_end, max(period / 4, noise), period / 4)]
-    if noise < period / 10:
-        return at, late[at] - late[at - 1]
+    if noise < period / 2:
+        steps = late[at] - late[at - 1]
+        whole = np.rint(steps / period) * period
+        return at, np.where(np.abs(steps - whole) < 1.1 * noise, whole, steps)
     edges = np.r_[0, at, len(late)]
     lengths = [
         np.median(late[here:stop][: 4 * _NEIGHBOURS]) - np.median(late[start:here][-4 * _NEIGHBOURS :])

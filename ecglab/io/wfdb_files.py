@@ -1,7 +1,5 @@
-"""WFDB records. wfdb decodes the samples; the header is checked here, because wfdb reads past what it cannot parse."""
+"""WFDB records. wfdb decodes the samples, a block at a time, once the files are known to hold them."""
 
-import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,80 +10,17 @@ from ecglab.io.channels import ecg_channels
 from ecglab.io.limits import BLOCK_VALUES, check_size, check_values, sample_range
 from ecglab.io.recording import Recording, millivolts_per
 from ecglab.io.request import Request
+from ecglab.io.wfdb_header import Channel, Header, beside, read_header
 
 _BYTES_PER_SAMPLE = {8: 1, 80: 1, 16: 2, 61: 2, 160: 2, 24: 3, 32: 4, 212: 3 / 2, 310: 4 / 3, 311: 4 / 3}
+_NORMALISED = "The header scales every lead to 1 mV peak to peak, so amplitudes are not calibrated."
 _FLAC = (508, 516, 524)
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
-_RECORD_LINE = re.compile(
-    r"[-\w]+(?:/(?P<segments>\d+))?\s+(?P<count>\d+)"
-    r"(?:\s+(?P<fs>\d+\.?\d*)(?:/\S+)?(?:\s+(?P<length>\d{1,18})(?:\s.*)?)?)?"
-)
-_SEGMENT_LINE = re.compile(r"(?P<name>[-\w]+|~)\s+\d+")
-_SIGNAL_LINE = re.compile(
-    r"(?P<file>[-\w]+(?:\.\w+)?|~)\s+(?P<format>\d+)(?:x(?P<frame>[1-9]\d{0,3}))?(?::\d+)?(?:\+(?P<offset>\d+))?"
-    rf"(?:\s+(?P<gain>{_NUMBER})(?:\(-?\d+\))?(?:/(?P<unit>\S*))?(?:(?:\s+-?\d+){{1,5}}(?:\s+(?P<name>.*))?)?)?"
-)
-
-
-@dataclass(frozen=True)
-class Channel:
-    name: str
-    unit: str | None
-    file: str
-    format: int
-    per_frame: int
-    offset: int
-
-
-@dataclass(frozen=True)
-class Header:
-    fs: float | None
-    length: int | None
-    channels: list[Channel]
-    segments: list[str]
-
-
-def beside(record: Path, extension: str) -> Path:
-    return record.with_name(f"{record.name}.{extension}")
-
-
-def read_header(record: Path) -> Header:
-    path = beside(record, "hea")
-    if not path.is_file():
-        raise InputError(f"The WFDB header {path.name} is missing. Keep all of a record's files in one folder.")
-    with path.open(encoding="utf-8-sig", errors="replace") as file:
-        lines = [line.strip() for line in file.read(10_000_000).splitlines()]
-    numbered = [(number, line) for number, line in enumerate(lines, 1) if line and not line.startswith("#")]
-
-    def parse(pattern: re.Pattern[str], number: int, line: str) -> re.Match[str]:
-        if match := pattern.fullmatch(line[:1000]):
-            return match
-        raise InputError(f"{path.name} is a malformed WFDB header: line {number} cannot be read. Get a fresh copy.")
-
-    first = parse(_RECORD_LINE, *(numbered[0] if numbered else (1, "")))
-    expected, rest = int(first["segments"] or first["count"]), numbered[1:]
-    if len(rest) != expected:
-        raise InputError(
-            f"{path.name} is a malformed WFDB header: it announces {expected} "
-            f"{'segments' if first['segments'] else 'signals'} and describes {len(rest)}. Get a fresh copy."
-        )
-    fs, length = float(first["fs"]) if first["fs"] else None, int(first["length"] or 0) or None
-    if first["segments"]:
-        return Header(fs, length, [], [parse(_SEGMENT_LINE, *entry)["name"] for entry in rest])
-    channels = [_channel(parse(_SIGNAL_LINE, *entry), number) for number, entry in enumerate(rest)]
-    return Header(fs, length, channels, [])
-
-
-def _channel(line: re.Match[str], number: int) -> Channel:
-    unit = (line["unit"] or "mV") if float(line["gain"] or 0) else None
-    name = line["name"] or f"signal {number}"
-    return Channel(name, unit, line["file"], int(line["format"]), int(line["frame"] or 1), int(line["offset"] or 0))
 
 
 def companions(record: Path) -> list[str]:
     """The names of the signal files and segment headers that a header refers to."""
     header = read_header(record)
-    names = [channel.file for channel in header.channels] + [f"{name}.hea" for name in header.segments]
+    names = [channel.file for channel in header.channels] + [f"{name}.hea" for name, _ in header.segments]
     return [name for name in dict.fromkeys(names) if not name.startswith("~")]
 
 
@@ -126,27 +61,65 @@ def read_wfdb(request: Request, extension: str | None) -> Recording:
     start, stop = sample_range(request.name, length * per_frame, fs, request.start_s, request.end_s)
     check_size(request.name, stop - start, len(chosen), fs)
 
-    signal = np.empty((stop - start, len(chosen)), np.float32)
-    frames = max(1, BLOCK_VALUES // sum(channel.per_frame for channel in channels))
-    # wfdb can read a part only of a record that states its length, and sums format 8's differences from each start.
-    whole = length <= frames or header.length is None or any(channel.format == 8 for channel in channels)
-    check_values(request.name, length * len(channels) if whole else 0)
-    first, last = (0, length) if whole else (start // per_frame, -(-stop // per_frame))
-    for frame in range(first, last, length if whole else frames):
-        block = _decode(record, frame, None if whole else min(frame + frames, last), chosen, per_frame)
-        at = frame * per_frame
-        part = block[max(start - at, 0) : stop - at]
-        signal[max(at - start, 0) :][: len(part)] = part
-
-    units = [channels[number].unit for number in chosen]
-    if whole and len(chosen) > 2 and all(map(millivolts_per, units)) and np.allclose(np.ptp(block, axis=0), 1, 2e-3):
-        request.warnings.append("The header scales every lead to 1 mV peak to peak, so amplitudes are not calibrated.")
-        units = [None] * len(units)
+    signal = np.full((stop - start, len(chosen)), np.nan, np.float32)
+    leads = [channels[number] for number in chosen]
+    units = [lead.unit for lead in leads]
+    if header.segments:
+        units = _join_segments(request, header, chosen, leads, signal, start)
+    else:
+        _fill(signal, -start, record, header, length, dict(enumerate(chosen)))
+        entire, calibrated = len(signal) == length * per_frame, all(map(millivolts_per, units))
+        if len(chosen) > 2 and calibrated and length * len(chosen) <= BLOCK_VALUES:
+            spans = np.ptp(signal if entire else _decode(record, 0, None, chosen, per_frame), axis=0)
+            if np.allclose(spans, 1, 2e-3):
+                request.warnings.append(_NORMALISED)
+                units = [None] * len(units)
     marks = _annotations(request, record, extension)
     if marks is not None:
         marks["sample"] = marks["sample"] * per_frame - start
         marks = marks[marks["sample"].between(0, len(signal) - 1)].reset_index(drop=True)
-    return request.recording(signal, fs, [channels[number].name for number in chosen], units, marks)
+    return request.recording(signal, fs, [lead.name for lead in leads], units, marks)
+
+
+def _fill(signal: np.ndarray, at: int, record: Path, header: Header, length: int, sources: dict[int, int]) -> None:
+    """Decode a record that begins at row `at` of `signal`. `sources` gives the channel for each column to fill."""
+    chosen = list(sources.values())
+    per_frame = header.channels[chosen[0]].per_frame
+    frames = max(1, BLOCK_VALUES // sum(channel.per_frame for channel in header.channels))
+    # wfdb can read a part only of a record that states its length, and sums format 8's differences from each start.
+    whole = length <= frames or header.length is None or any(channel.format == 8 for channel in header.channels)
+    check_values(record.name, length * len(header.channels) if whole else 0)
+    first, last = (0, length) if whole else (max(-at // per_frame, 0), min(-((at - len(signal)) // per_frame), length))
+    for frame in range(first, last, length if whole else frames):
+        block = _decode(record, frame, None if whole else min(frame + frames, last), chosen, per_frame)
+        row = at + frame * per_frame
+        part = block[max(-row, 0) : len(signal) - row]
+        signal[max(row, 0) :][: len(part), list(sources)] = part
+
+
+def _join_segments(
+    request: Request, header: Header, chosen: list[int], leads: list[Channel], signal: np.ndarray, start: int
+) -> list[str | None]:
+    """Fill `signal`, and give its units. wfdb's own joining ignores that each segment has units of its own."""
+    by_name, per_frame, at = header.segments[0][1] == 0, leads[0].per_frame, -start
+    calibrated: list[set[bool]] = [set() for _ in leads]
+    for name, length in header.segments:
+        if name != "~" and length and -length * per_frame < at < len(signal):
+            segment = read_header(record := request.path.with_name(name))
+            names = [channel.name for channel in segment.channels]
+            found = {column: names.index(lead.name) for column, lead in enumerate(leads) if lead.name in names}
+            sources = found if by_name else dict(enumerate(chosen))
+            frames = {segment.channels[n].per_frame if n < len(names) else 0 for n in sources.values()}
+            if segment.length != length or segment.fs != header.fs or frames - {per_frame}:
+                raise InputError(f"The segment {name}.hea does not agree with {request.name}. Get a fresh copy.")
+            if sources:
+                _fill(signal, at, record, segment, length, sources)
+            for column, number in sources.items():
+                factor = millivolts_per(segment.channels[number].unit)
+                signal[max(at, 0) : at + length * per_frame, column] *= factor or 1.0
+                calibrated[column].add(bool(factor))
+        at += length * per_frame
+    return ["mV" if seen == {True} else None for seen in calibrated]
 
 
 def _annotations(request: Request, record: Path, extension: str | None) -> pd.DataFrame | None:
@@ -165,13 +138,14 @@ def _contents(record: Path, header: Header) -> tuple[list[Channel], int]:
         if not header.channels:
             raise InputError(f"{record.name} has no signals. Read its annotations with ecglab.io.read_annotations.")
         return header.channels, _stored_frames(record, header)
-    segments = {name: read_header(record.with_name(name)) for name in header.segments if name != "~"}
-    if not segments or not header.length or not all(segment.channels for segment in segments.values()):
+    segments = {name: read_header(record.with_name(name)) for name, _ in header.segments if name != "~"}
+    total = sum(length for _, length in header.segments)
+    if not segments or total != (header.length or total) or not all(each.channels for each in segments.values()):
         raise InputError(f"{record.name}.hea is a malformed multi-segment WFDB header. Get a fresh copy.")
     for name, segment in segments.items():
         if segment.length:
             _stored_frames(record.with_name(name), segment)
-    return next(iter(segments.values())).channels, header.length
+    return next(iter(segments.values())).channels, total
 
 
 def _stored_frames(record: Path, header: Header) -> int:

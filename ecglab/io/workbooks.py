@@ -10,6 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from ecglab.errors import InputError
+from ecglab.io.cells import plain_characters
 from ecglab.io.channels import is_ecg
 from ecglab.io.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_bytes
 from ecglab.io.recording import Recording
@@ -88,7 +89,7 @@ def _text(cell: object) -> str:
         return cell.isoformat(timespec="microseconds")
     if isinstance(cell, timedelta):
         return f"{cell.days} days {(datetime.min + cell % timedelta(days=1)).time().isoformat('microseconds')}"
-    return "" if cell is None else str(cell).replace("−", "-")
+    return "" if cell is None else plain_characters(str(cell))
 
 
 def _is_wide(rows: list[list[str]]) -> bool:
