@@ -1,24 +1,88 @@
-"""The two-level decision: which level the rhythm and the morphology each take, and why."""
+"""The two-level decision: the rhythm and the morphology each take a level, and one model gives the overall reading."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+
+from ecglab import learn, measure
+from ecglab.analysis.summary import clock
+from ecglab.learn.conditions import fit_conditions
+from ecglab.measure.episodes import seconds_of
 
 if TYPE_CHECKING:
     from ecglab.analysis.result import Analysis
 
 DISCLAIMER = "This supports research and teaching. It is not a diagnosis."
 
+# Usual limits for an adult at rest, in ms. A QRS complex is never too short.
+_LIMITS_MS = {"pr_ms": ("PR", 120, 200), "qrs_ms": ("QRS", 0, 119), "qtc_ms": ("QTc (Fridericia)", 350, 460)}
 
-def _level(function: str, summary: pd.DataFrame) -> dict[str, str]:
+
+def usual_intervals(beats: pd.DataFrame) -> dict[str, float | None]:
+    """Medians over the valid normal beats. A wave that few beats show is more likely noise, and gives None."""
+    normal = beats.loc[beats["valid"] & (beats["label"] == "N"), ["pr_ms", "qrs_ms", "qt_ms", "qtc_ms"]]
+    return {name: values.median() if 2 * values.count() > len(normal) else None for name, values in normal.items()}
+
+
+def _rhythm(analysis: "Analysis") -> Iterator[str]:
+    rate, ectopy = measure.heart_rate(analysis.beats), analysis.ectopy
+    if rate is None:
+        yield "The heart rate needs two valid beats in a row."
+    else:
+        place = "below" if round(rate) < 60 else "above" if round(rate) > 100 else "within"
+        yield f"The mean rate is {rate:.0f} bpm, {place} the usual resting range of 60 to 100."
+    counts = [
+        f"{ectopy[kind]['total']:,} {kind}" for kind in ("ventricular", "supraventricular") if ectopy[kind]["total"]
+    ]
+    if counts:
+        yield f"Ectopic beats: {' and '.join(counts)}, of {ectopy['n_beats']:,}."
+        yield f"The most serious pattern: {ectopy['category']}."
+    else:
+        yield "No ventricular or supraventricular beat was found."
+    if af_s := seconds_of(analysis.episodes, "af"):
+        count, share = (analysis.episodes["kind"] == "af").sum(), af_s / analysis.recording.duration_s
+        episodes = "one episode" if count == 1 else f"{count} episodes"
+        yield f"The rhythm looks like atrial fibrillation for {clock(af_s)} ({share:.0%} of the time), in {episodes}."
+    else:
+        yield "No episode of atrial fibrillation was found."
+
+
+def _morphology(analysis: "Analysis") -> Iterator[str]:
+    intervals = usual_intervals(analysis.beats)
+    for key, (name, low, high) in _LIMITS_MS.items():
+        if (value := intervals[key]) is None:
+            yield f"{name} cannot be measured: there are too few normal beats with the waves that it needs."
+        else:
+            place = "shorter than" if round(value) < low else "longer than" if round(value) > high else "within"
+            usual = f"{low} to {high} ms" if low else f"limit of {high + 1} ms"
+            yield f"{name} is {value:.0f} ms in lead {analysis.lead}, {place} the usual {usual}."
+
+
+def _part(
+    analysis: "Analysis", aspect: str, function: str, summary: pd.DataFrame, said: Iterator[str]
+) -> dict[str, Any]:
     verdict, reason = summary.loc["R", ["verdict", "reason"]]
     level = "express" if verdict in ("stationary", "constant") else "deep"
-    return {"level": level, "why": f"The R wave's {function}: {reason}."}
+    deviations = "duration" if aspect == "rhythm" else "amplitude"
+    read = (
+        f"the {function}'s moments are enough"
+        if level == "express"
+        else f"each cycle's {deviations} deviations are read"
+    )
+    state = "cannot be tested" if verdict == "too few" else f"is {verdict}"
+    return {
+        "level": level,
+        "why": f"The R wave's {function} {state} ({reason}), so {read}.",
+        "statements": list(said),
+        "fits": fit_conditions(aspect, level, analysis.beats, analysis.cycles, analysis.signal, analysis.fs),
+    }
 
 
 def findings(analysis: "Analysis") -> dict[str, Any]:
     return {
-        "rhythm": _level("TVF", analysis.tvf_summary),
-        "morphology": _level("AVF", analysis.avf_summary),
+        "rhythm": _part(analysis, "rhythm", "TVF", analysis.tvf_summary, _rhythm(analysis)),
+        "morphology": _part(analysis, "morphology", "AVF", analysis.avf_summary, _morphology(analysis)),
+        "overall": learn.classify(analysis).to_dict(),
         "disclaimer": DISCLAIMER,
     }

@@ -14,7 +14,7 @@ from ecglab import __version__, cyclic, measure, stats
 from ecglab.analysis import corrections as edits
 from ecglab.analysis import summary
 from ecglab.analysis.corrections import Correction
-from ecglab.analysis.findings import findings
+from ecglab.analysis.findings import findings, usual_intervals
 from ecglab.errors import InputError
 from ecglab.io import Recording, store
 from ecglab.measure.episodes import spans_of
@@ -125,11 +125,7 @@ class Analysis:
         """The results as strict JSON. What cannot be computed is None."""
         beats, rate = self.beats, measure.heart_rate(self.beats)
         valid = beats[beats["valid"]]
-        normal = valid.loc[valid["label"] == "N", ["pr_ms", "qrs_ms", "qt_ms", "qtc_ms"]]
-        # A wave that few beats show is more likely noise than the patient's usual one.
-        intervals = {
-            name: values.median() if 2 * values.count() > len(normal) else None for name, values in normal.items()
-        }
+        intervals = usual_intervals(beats)
         unavailable = {
             name: "most normal beats lack a wave that it needs" for name in intervals if intervals[name] is None
         }

@@ -10,6 +10,7 @@ from ecglab.learn.beat_classifiers import (
     split_by_patient,
 )
 from ecglab.learn.beat_descriptors import BEAT_FEATURES, beat_features
+from ecglab.learn.chapman import chapman_features, chapman_sketch
 from ecglab.learn.classes import CLASS_NAMES, CLASSES, class_of
 from ecglab.learn.classifier import Classifier, cross_validate, fit_classifier, load_classifier, published_forest
 from ecglab.learn.detectors import DETECTORS, Detector, detector_curve, detector_scores, score_detector
@@ -18,6 +19,7 @@ from ecglab.learn.evaluation import confusion, curves, metrics, per_class, relia
 from ecglab.learn.explanation import Explanation, explain
 from ecglab.learn.feature_row import feature_sets, features
 from ecglab.learn.lstm import BeatLSTM, train_lstm
+from ecglab.learn.reading import Reading, classify
 from ecglab.learn.search import Search, automl
 from ecglab.learn.zone_features import realisations, score_cycles
 
@@ -33,11 +35,15 @@ __all__ = [
     "Detector",
     "Epochs",
     "Explanation",
+    "Reading",
     "Search",
     "annotated_labels",
     "automl",
     "beat_features",
+    "chapman_features",
+    "chapman_sketch",
     "class_of",
+    "classify",
     "classify_beats",
     "confusion",
     "count_outcomes",

@@ -49,8 +49,7 @@ class MedianBeat:
 
 
 def _around(rows: np.ndarray, centres: np.ndarray, before: int, after: int) -> np.ndarray:
-    columns = np.clip(centres[:, None] + np.arange(-before, after), 0, rows.shape[1] - 1)
-    return rows[:, columns].swapaxes(0, 1)
+    return rows.take(centres[:, None] + np.arange(-before, after), axis=1, mode="clip").swapaxes(0, 1)
 
 
 def _aligned(rows: np.ndarray, centres: np.ndarray, usual: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecglab.learn.median_beat import AFTER, BEFORE, MedianBeat, median, ms, smoothed
+from ecglab.learn.median_beat import BEFORE, MedianBeat, median, ms, smoothed
 from ecglab.learn.strips import RATE
 
 Features = dict[str, float]
@@ -54,18 +54,15 @@ def _unlikeness(each: np.ndarray, usual: np.ndarray) -> np.ndarray:
 
 def _between_beats(beat: MedianBeat, rows: np.ndarray) -> np.ndarray:
     """The strip with the usual QRS and T taken out of every beat, and the P wave too if it repeats."""
-    rest = beat.levelled[rows].copy()
-    cuts = np.append(beat.centres[1:] + beat.qrs_on - BEFORE - ms(20), rest.shape[1])
-    for centre, start, stop in zip(beat.centres, np.append(0, cuts[:-1]), cuts, strict=True):
-        start, stop = max(start, centre - BEFORE, 0), min(stop, centre + beat.t_off - BEFORE + ms(30), centre + AFTER)
-        if start < stop <= rest.shape[1]:
-            rest[:, start:stop] -= beat.shape[rows, start - centre + BEFORE : stop - centre + BEFORE]
-    for centre in beat.centres:  # what is left of a QRS complex is misalignment, not the atria
-        start, stop = centre + beat.qrs_on - BEFORE, centre + beat.qrs_off - BEFORE
-        if start >= 0 and stop < rest.shape[1]:
-            rest[:, start:stop] = rest[:, [start]] + (rest[:, [stop]] - rest[:, [start]]) * np.linspace(
-                0, 1, stop - start
-            )
+    samples = np.arange(beat.levelled.shape[1])
+    owner = np.searchsorted(beat.centres[1:] + beat.qrs_on - BEFORE - ms(20), samples, "right")
+    columns = samples - beat.centres[owner] + BEFORE
+    in_beat = (columns >= 0) & (columns < beat.t_off + ms(30))
+    rest = beat.levelled[rows] - beat.shape[rows].take(columns, axis=1, mode="clip") * in_beat
+    # What is left of a QRS complex is misalignment, not the atria.
+    in_qrs = (columns >= beat.qrs_on) & (columns < beat.qrs_off)
+    for row in rest if not in_qrs.all() else ():
+        row[in_qrs] = np.interp(samples[in_qrs], samples[~in_qrs], row[~in_qrs])
     return rest
 
 
@@ -89,7 +86,8 @@ def beat_likeness(beat: MedianBeat, rr_s: np.ndarray, atrial_rows: list[int], pr
     counted = beat.whole | beat.usual
     inside = (beat.centres > ms(80)) & (beat.centres < beat.levelled.shape[1] - ms(100)) | beat.usual
     qrs = slice(beat.qrs_on - ms(20), beat.qrs_off + ms(40))
-    qrs_apart = _unlikeness(beat.each[inside][:, alive, qrs], beat.shape[alive, qrs])
+    usual_qrs = beat.shape[alive, qrs]
+    qrs_apart = _unlikeness(beat.each[:, alive, qrs][inside], usual_qrs)
     p = slice(max(beat.qrs_on - ms(220), 0), beat.qrs_on - ms(16))
     usual_p = smoothed(beat.shape[rows, p], ms(22))
     p_apart = _unlikeness(smoothed(beat.each[:, rows, p], ms(22)), usual_p)
@@ -102,5 +100,6 @@ def beat_likeness(beat: MedianBeat, rr_s: np.ndarray, atrial_rows: list[int], pr
         "earliest_beat_p_unlikeness": p_apart[np.nanargmin(rr_s)] - usual_apart,
         "p_size": _without_line(usual_p).std(),
         **_atrial_waves(beat, rows),
+        "noise": np.median(np.abs(np.diff(beat.levelled[alive, :: ms(8)], 2))) / (np.ptp(usual_qrs) + 1e-30),
     }
     return {f"{prefix}_{name}": value for name, value in likeness.items()}

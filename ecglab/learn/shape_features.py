@@ -7,7 +7,6 @@ from ecglab.learn.strips import LIMBS, RATE, TWELVE
 
 Features = dict[str, float]
 
-LEAD_MEASURES = ("q", "r", "s", "late_qrs", "st_j", "st_mid", "st_slope", "t", "t_height", "t_to_r", "p")
 REGIONS = {
     "inferior": ("II", "aVF"),
     "lateral": ("I", "V5", "V6"),
@@ -35,7 +34,7 @@ def _t_start(beat: MedianBeat) -> int:
 
 
 def lead_measures(beat: MedianBeat) -> dict[str, np.ndarray]:
-    """The `LEAD_MEASURES` of each lead, in mV from the isoelectric level."""
+    """The waves and the ST segment of each lead, in mV from the isoelectric level."""
     # The borders come from one lead, and the complex may be a little wider in another.
     qrs = beat.shape[:, beat.qrs_on - ms(8) : beat.qrs_off + ms(8)]
     slow = smoothed(beat.shape, ms(22))
@@ -44,6 +43,8 @@ def lead_measures(beat: MedianBeat) -> dict[str, np.ndarray]:
     after_r = np.arange(qrs.shape[1]) >= qrs.argmax(axis=1)[:, None]
     junction, t_start = beat.qrs_off + ms(20), _t_start(beat)
     t = _extreme(slow[:, t_start + ms(20) : beat.t_off])
+    # A raised or sunken ST segment does not make a flat T wave any less flat.
+    height = _extreme(_above_chord(slow[:, junction : beat.t_off + ms(10)]))
     return {
         "q": np.minimum((qrs * ~rising).min(axis=1), 0),
         "r": r,
@@ -53,7 +54,7 @@ def lead_measures(beat: MedianBeat) -> dict[str, np.ndarray]:
         "st_mid": slow[:, t_start],
         "st_slope": slow[:, junction + ms(60)] - slow[:, junction],
         "t": t,
-        "t_height": _extreme(_above_chord(slow[:, junction : beat.t_off + ms(10)])),
+        "t_height": height,
         "t_to_r": t / np.maximum(r, _LEAST_R_MV),
         "p": _extreme(_above_chord(slow[:, max(beat.qrs_on - ms(210), 0) : beat.qrs_on - ms(20)])),
     }
@@ -97,7 +98,7 @@ def _axis(limb_areas: np.ndarray) -> float:
 
 def _pooled(measures: dict[str, np.ndarray]) -> Features:
     """Criteria that ask for a sign in any lead of a group, or in two. A missing lead has no say."""
-    r, s, q = (dict(zip(TWELVE, measures[name], strict=True)) for name in ("r", "s", "q"))
+    r, s, q, late = (dict(zip(TWELVE, measures[name], strict=True)) for name in ("r", "s", "q", "late_qrs"))
     tallest, deepest = np.fmax(r["V5"], r["V6"]), -np.fmin(s["V1"], q["V1"])
     pooled = {
         "tallest_left_r": tallest,
@@ -107,13 +108,21 @@ def _pooled(measures: dict[str, np.ndarray]) -> Features:
         "voltage_share": np.fmax.reduce([tallest / 2.5, (tallest + deepest) / 4, r["I"] / 1.5, r["aVL"] / 1.2]),
         "deepest_q": np.fmin.reduce(measures["q"][_ROWS["upright"]]),
         "q_to_r": np.fmin.reduce((measures["q"] / np.maximum(measures["r"], _LEAST_R_MV))[_ROWS["upright"]]),
+        "limb_voltage": max(r["I"] - s["III"], r["II"], r["aVF"]),
+        "deepest_s": np.fmin.reduce(np.fmin(measures["s"], measures["q"])[6:]),
         "highest_st_j": np.fmax.reduce(measures["st_j"]),
+        # A normal ST segment starts high in V1 to V4, but not elsewhere.
+        "highest_limb_st_j": np.fmax.reduce(measures["st_j"][_ROWS["inferior"] + _ROWS["lateral"]]),
+        "tallest_t": np.fmax.reduce(measures["t"]),
+        "right_bundle_sign": late["V1"] - (late["I"] + np.fmin(late["V5"], late["V6"])) / 2,
     }
     for name in ("st_j", "st_mid", "st_slope", "t", "t_height", "t_to_r"):
         for region, rows in _ROWS.items():
             known = np.sort(measures[name][rows])
             known = known[np.isfinite(known)]
             pooled[f"{region}_mean_{name}"] = known.mean()
+            if region == "left_chest":
+                pooled[f"lowest_left_{name}"] = known[0]
             if region == "upright":
                 pooled |= {f"lowest_{name}": known[0], f"second_lowest_{name}": known[1]}
                 pooled[f"third_lowest_{name}"] = known[2]

@@ -19,7 +19,7 @@ from ecglab.measure.windows import touches
 TWELVE = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 RATE = 500
 STRIP_S = 10.0
-MOST_STRIPS = 8
+MOST_STRIPS = 5
 
 _FEWEST_INTERVALS = 3
 _TRIES = 4
@@ -68,7 +68,7 @@ def standard_columns(recording: Recording) -> dict[str, int]:
 def _gains(length: int, fs: float) -> np.ndarray:
     hertz = np.fft.rfftfreq(length, 1 / fs)
     notches = [1 - np.exp(-(((hertz - mains) / 0.7) ** 4)) for mains in (50, 60)]
-    return notches[0] * notches[1] / (1 + (hertz / 110) ** 8)
+    return notches[0] * notches[1] / (1 + (hertz / 150) ** 8)
 
 
 def _conditioned(rows: np.ndarray, fs: float) -> np.ndarray:

@@ -8,14 +8,14 @@ from ecglab.learn.strips import TWELVE
 # Each has its words and its unit. "%" shows a share, and "step" the logarithm of a ratio of two intervals.
 _WORDS = {
     "strip_rate_bpm": ("heart rate", "bpm"),
-    "beyond_usual_rate_bpm": ("heart rate beyond the range 60 to 100", "bpm"),
+    "beyond_usual_rate_bpm": ("heart rate against 60 to 100", "margin"),
     "rr_variation": ("spread of the RR intervals", "%"),
     "shortest_rr_share": ("shortest RR interval against the usual", "%"),
     "longest_rr_share": ("longest RR interval against the usual", "%"),
     "usual_rr_step": ("usual change between RR intervals", "step"),
     "largest_rr_drop": ("sharpest shortening of the RR interval", "fall"),
     "largest_rr_rise": ("sharpest lengthening of the RR interval", "step"),
-    "largest_rr_kink": ("clearest early beat with a pause", ""),
+    "largest_rr_kink": ("clearest early beat with a pause after it", "step"),
     "rr_kink_stands_out": ("earliest beat against the usual unrest", "times"),
     "supraventricular_share": ("premature atrial beats", "%"),
     "ventricular_share": ("ventricular beats", "%"),
@@ -48,6 +48,12 @@ _WORDS = {
     "deepest_q": ("deepest Q wave", "mV"),
     "q_to_r": ("deepest Q wave against its R", "%"),
     "highest_st_j": ("highest ST start", "mV"),
+    "limb_voltage": ("largest limb lead voltage", "mV"),
+    "deepest_s": ("deepest S wave in the chest leads", "mV"),
+    "highest_limb_st_j": ("highest ST start outside V1 to V4", "mV"),
+    "tallest_t": ("tallest T wave", "mV"),
+    "right_bundle_sign": ("late rightward swing of the QRS", "mV"),
+    "noise": ("noise against the QRS", "%"),
     "qrs_axis": ("QRS axis", "degrees"),
     "t_axis": ("T axis", "degrees"),
     "qrs_t_angle": ("angle between QRS and T", "degrees"),
@@ -67,6 +73,7 @@ _FRAMES = {
     "lead_": "{}",
     "all_": "{}, across leads",
     "lowest_": "{}, lowest lead",
+    "lowest_left_": "{}, lowest of V4 to V6",
     "second_lowest_": "{}, second lowest lead",
     "third_lowest_": "{}, third lowest lead",
     **{f"{lead}_": f"{{}} in {lead}" for lead in TWELVE},
@@ -75,15 +82,22 @@ _FRAMES = {
 }
 
 
-def in_words(feature: str, value: float) -> str:
-    """Such as "T wave in V5: −0.21 mV"."""
+def _amount(value: float, unit: str) -> str:
+    if math.isnan(value):
+        return "not measurable"
+    if unit == "margin":
+        return f"{abs(value):.1f} bpm {'outside' if value > 0 else 'inside'}"
+    if unit in ("%", "step", "fall"):
+        share = value if unit == "%" else math.expm1(value) if unit == "step" else -math.expm1(-value)
+        return f"{share:z.{0 if abs(share) >= 0.095 or not share else 1}%}".replace("-", "−")
+    digits = 0 if unit in ("ms", "degrees") else 1 if unit in ("bpm", "times") else 2 if abs(value) >= 0.1 else 3
+    return f"{value:z.{digits}f} {unit}".strip().replace("-", "−")
+
+
+def in_words(feature: str, value: float, other: float | None = None, whose: str = "") -> str:
+    """Such as "T wave in V5: −0.21 mV", or with "(healthy: 0.33 mV)" after it."""
     prefix = next(start for start in _FRAMES if feature.startswith(start) and feature.removeprefix(start) in _WORDS)
     words, unit = _WORDS[feature.removeprefix(prefix)]
-    if math.isnan(value):
-        amount = "not measurable"
-    elif unit in ("%", "step", "fall"):
-        amount = f"{ {'%': value, 'step': math.expm1(value), 'fall': -math.expm1(-value)}[unit]:z.0%}"
-    else:
-        amount = f"{value:z.{0 if unit in ('ms', 'degrees') else 1 if unit in ('bpm', 'times') else 2}f} {unit}".strip()
     said = _FRAMES[prefix].format(words)
-    return f"{said[0].upper()}{said[1:]}: {amount.replace('-', '−')}"
+    beside = "" if other is None else f" ({whose}: {_amount(other, unit)})"
+    return f"{said[0].upper()}{said[1:]}: {_amount(value, unit)}{beside}"

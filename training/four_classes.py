@@ -1,0 +1,70 @@
+"""Cross-validate and rebuild the four-class model from the shipped features: `python -m training.four_classes`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ecglab import learn, tables
+from ecglab.learn.four_classes import SINGLE_LEAD, TWELVE_LEAD, FourClasses, path_of
+from studies.__main__ import write
+from training.questions import fit, fold_models, is_development, predicted, training_data
+
+REPEATS = 3
+_SHOWN, _ORDERS = 6, 2
+
+
+def _explained(model: FourClasses, record: str, row: pd.Series, code: int) -> dict[str, Any]:
+    """The largest Shapley values of the predicted class, as "feature:value" pairs, and the sum of the rest."""
+    base, values = model.contributions(row[list(model.features)].to_numpy(), code, _ORDERS)
+    largest = np.argsort(-np.abs(values))[:_SHOWN]
+    drivers = " ".join(f"{model.features[column]}:{values[column]:.2f}" for column in largest)
+    return {
+        "record": record,
+        "base": round(base, 2),
+        "drivers": drivers,
+        "rest": round(np.delete(values, largest).sum(), 2),
+    }
+
+
+def _scores(labels: pd.Series, repeats: list[pd.DataFrame]) -> pd.DataFrame:
+    development = is_development(labels.index)
+    parts = {"all": development | ~development, "development": development, "untouched": ~development}
+    scores = {
+        part: learn.metrics(labels[rows], [each[rows] for each in repeats]).assign(n_records=rows.sum())
+        for part, rows in parts.items()
+    }
+    return pd.concat(scores, names=["records", "metric"])
+
+
+def main() -> None:
+    features, truth = training_data()
+    labels, scores, readings = learn.chapman_features()[1], {}, {}
+    for leads in (TWELVE_LEAD, SINGLE_LEAD):
+        folds = [list(fold_models(leads, features, truth, seed)) for seed in range(REPEATS)]
+        repeats = [
+            pd.concat([predicted(m, features.loc[rows]) for m, rows in each]).loc[labels.index] for each in folds
+        ]
+        scores[leads], readings[leads] = _scores(labels, repeats), repeats[0].round(4)
+        if leads == TWELVE_LEAD:
+            reasons = [
+                _explained(model, record, features.loc[record], int(repeats[0].loc[record].argmax()))
+                for model, records in folds[0]
+                for record in records
+            ]
+        recall = sum(learn.per_class(labels, each)["recall"] for each in repeats) / REPEATS
+        card = scores[leads].loc[("all", "accuracy")].to_dict() | {"n_records": len(labels), "recall": dict(recall)}  # type: ignore[call-overload]
+        model = fit(leads, features, truth)
+        replace(model, card=model.card | card).save(path_of(leads))
+        print(leads, scores[leads].xs("accuracy", level="metric").round(4), recall, sep="\n")
+    built = {
+        "four_class_scores": pd.concat(scores, names=["model"]),
+        "four_class_probabilities": pd.concat(readings, names=["model"]),
+        "four_class_drivers": pd.DataFrame(reasons).sort_values("record"),
+    }
+    write("four_classes", built, tables.FOLDER)
+
+
+if __name__ == "__main__":
+    main()
