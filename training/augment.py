@@ -43,10 +43,10 @@ def _atrial_waves(rng: np.random.Generator, length: int) -> np.ndarray:
     return size * (np.sin(phase) + rng.uniform(0, 0.5) * np.sin(2 * phase) + rng.uniform(0, 0.25) * np.sin(3 * phase))
 
 
-def recomposed_crop(rng: np.random.Generator, loop: Strip, length: int) -> Strip:
+def recomposed_crop(rng: np.random.Generator, loop: Strip, length: int, longest_systole: float = 1.25) -> Strip:
     """Repeat a fully marked loop with a new rate and rhythm: each wave and gap gets its own duration and gain."""
     fast = rng.random() < 0.3
-    systole = rng.uniform(0.45, 0.9) if fast else log_uniform(rng, 0.85, 1.25)
+    systole = rng.uniform(0.45, 0.9) if fast else log_uniform(rng, 0.85, longest_systole)
     diastole = log_uniform(rng, 0.02, 0.4) if fast else log_uniform(rng, 0.5, 3.5)
     qrs, pq, p_wave = log_uniform(rng, 0.75, 1.25), log_uniform(rng, 0.6, 2.2), log_uniform(rng, 0.8, 1.15)
     if fast:

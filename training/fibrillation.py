@@ -61,7 +61,9 @@ def examples(rng: np.random.Generator, records: list[Sequence]) -> Examples:
 
 def fit(data: Examples, kept: np.ndarray | slice, seed: int) -> dense.Ensemble:
     rows, af, weights = data.rows[kept], data.labels[kept], data.weights[kept]
-    return dense.fit(rows, af, weights, steps=1000, width=32, jitter=0.3, seed=seed)
+    network = dense.fit(rows, af, weights, steps=1000, width=32, jitter=0.3, seed=seed)
+    network.biases[-1][:, :, 1] -= 0.5  # the middle of the best range in cross-validation by patient
+    return network
 
 
 def train(records: list[Sequence], seed: int) -> None:

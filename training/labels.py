@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ecglab.measure.beat_features import beat_features
+from ecglab.measure.labels import is_on_time
 from training import dense, fibrillation, rhythms, sequences, splits
 from training.dense import Examples
 from training.sequences import UNKNOWN, F, N, Q, S, Sequence, V
@@ -19,6 +20,7 @@ def _variants(rng: np.random.Generator, sequence: Sequence) -> Iterator[tuple[Se
         made = [rhythms.sinus_rhythm(rng, sequence) for _ in range(2)]
         made += [rhythms.ectopic_runs(rng, sequence, label) for label in (S, S, V)]
         yield from ((each, 0.25) for each in made if each)
+        yield from ((rhythms.with_hidden_p(rng, each), 1.0) for each in (sequence, sequence, *made[:2]) if each)
         ectopic = np.flatnonzero(np.isin(sequence.labels, [S, V]))
         for centre in [*rng.integers(len(sequence.labels), size=10), *rng.permutation(ectopic)[:10]]:
             yield sequence[max(centre - rng.integers(1, 14), 0) : centre + rng.integers(2, 14)], 1.0
@@ -29,6 +31,7 @@ def examples(rng: np.random.Generator, holters: list[Sequence]) -> Examples:
     for sequence in holters:
         for variant, weight in _variants(rng, sequence):
             features, labels = beat_features(variant.shapes), variant.labels
+            labels = np.where((labels == S) & is_on_time(features), UNKNOWN, labels)
             # A patient with a thousand like beats teaches less than ten patients with a hundred.
             counts = np.bincount(labels[labels != UNKNOWN], minlength=Q + 1)
             weights = weight * np.where(labels == N, 1, 3.5 / np.sqrt(1 + counts[labels] / 60))

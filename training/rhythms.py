@@ -84,3 +84,14 @@ def widened(rng: np.random.Generator, sequence: Sequence) -> Sequence:
     qrs = shapes.qrs @ np.maximum(1 - np.abs(columns[:, None] - source), 0)
     qrs_s = np.minimum(shapes.qrs_s * factor, rng.uniform(0.18, 0.22))
     return replace(made, shapes=replace(shapes, qrs=signal.detrend(qrs).astype(np.float32), qrs_s=qrs_s))
+
+
+def with_hidden_p(rng: np.random.Generator, sequence: Sequence) -> Sequence:
+    """A stretch in which noise hides most P waves, so that a missing one alone does not mean an S beat."""
+    start = rng.integers(max(len(sequence.labels) - 150, 1))
+    made = sequence[start : start + rng.integers(10, 150)]
+    shapes = made.shapes
+    noise = signal.detrend(np.cumsum(rng.normal(size=shapes.p.shape), axis=1)) * log_uniform(rng, 0.002, 0.03)
+    p = (shapes.p * rng.uniform(0.2, 1) + noise).astype(np.float32)
+    pr_s = np.where(rng.random(len(shapes)) < rng.uniform(0.3, 1.2), np.nan, shapes.pr_s)
+    return replace(made, shapes=replace(shapes, p=p, pr_s=pr_s))

@@ -7,6 +7,8 @@ import numpy as np
 import wfdb
 from scipy import signal as sp
 
+from ecglab.measure import clean
+from ecglab.measure.methods import METHODS
 from training import splits
 
 RATE = 250
@@ -131,4 +133,28 @@ def handheld_af_strips() -> list[Strip]:
             record = wfdb.rdrecord(str(splits.folder("cinc2017") / name))
             signal = _at_rate(record.p_signal[:, 0], record.fs)
             strips.append(Strip(signal, np.full(len(signal), ANY ^ P, np.uint8), np.empty(0)))
+    return strips
+
+
+def handheld_sinus_strips() -> list[Strip]:
+    """Hand-held records of normal rhythm, model-labelled: every beat gets the P wave that the clearest beats show."""
+    with open(splits.folder("cinc2017") / "REFERENCE.csv") as file:
+        rhythm = dict(csv.reader(file))
+    strips = []
+    for name in splits.learned_from("cinc2017"):
+        if rhythm[name] != "N":
+            continue
+        record = wfdb.rdrecord(str(splits.folder("cinc2017") / name))
+        signal = _at_rate(record.p_signal[:, 0], record.fs)
+        marks = METHODS["ecglab"](signal, clean(signal, RATE), RATE, lambda share: None)
+        offsets = (marks.bounds[:, :2] - marks.positions[:, None])[np.isfinite(marks.bounds[:, 0])]
+        if len(offsets) < 5 or np.median(np.abs(offsets - np.median(offsets, axis=0))) > 3:
+            continue
+        allowed = np.full(len(signal), ANY, np.uint8)
+        for on, off in np.round(marks.positions[1:, None] + np.median(offsets, axis=0)).astype(int):
+            allowed[max(on - 12, 0) : max(on - 4, 0)] = allowed[max(off + 4, 0) : max(off + 12, 0)] = ANY ^ P
+            allowed[max(on + 3, 0) : max(off - 3, 0)] = P
+        for start, stop in marks.unreadable:
+            allowed[start:stop] = ANY
+        strips.append(Strip(signal, allowed, np.empty(0)))
     return strips

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 
+import onnx
 import torch
 from torch import nn
 
@@ -92,3 +93,21 @@ def export(network: nn.Module, path: Path, channels: int = 1) -> None:
 def forward(network: nn.Module, signals: torch.Tensor) -> torch.Tensor:
     """Outputs of shape (batch, channels, frames) for signals of shape (batch, time)."""
     return network(signals[:, None, None].contiguous(memory_format=torch.channels_last))[:, :, 0]
+
+
+def resume(network: nn.Module, path: Path) -> None:
+    """Take up exported weights. The export has folded each batch norm into the convolution before it."""
+    graph = onnx.load(path).graph
+    values = {tensor.name: torch.tensor(onnx.numpy_helper.to_array(tensor)) for tensor in graph.initializer}
+    exported = (node for node in graph.node if node.op_type == "Conv")
+    called: list[nn.Conv2d] = []
+    hooks = []
+    for module in list(network.modules()):
+        if isinstance(module, nn.Conv2d):
+            hooks.append(module.register_forward_hook(lambda layer, *_: called.append(layer)))
+        elif isinstance(module, nn.Sequential) and isinstance(module[1], nn.BatchNorm2d):
+            module[1] = nn.Identity()
+    network(torch.zeros(1, 1, 1, 256))
+    for layer, node, hook in zip(called, exported, hooks, strict=True):
+        layer.weight, layer.bias = (nn.Parameter(values[name]) for name in node.input[1:])
+        hook.remove()

@@ -62,11 +62,32 @@ class Batches:
         return torch.from_numpy(signals), torch.from_numpy(masks.astype(np.float32))
 
 
-def train(steps: int, seed: int) -> None:
+class RefiningBatches(Batches):
+    """With hand-held records of AF alone, the network takes their look to mean no P wave. These add normal ones,
+    which the first round labels, and long QT intervals."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        super().__init__(rng)
+        self.sinus = strips.handheld_sinus_strips()
+
+    def _crop(self, length: int) -> Strip:
+        rng, draw = self.rng, self.rng.random()
+        if draw < 0.08:
+            return augment.recomposed_crop(rng, self.loops[rng.integers(len(self.loops))], length, longest_systole=1.9)
+        if draw < 0.3:
+            source, slowest = (self.sinus, 0.85) if draw < 0.2 else (self.qtdb, 0.6)
+            speed = augment.log_uniform(rng, slowest, 1.25)
+            return augment.stretched_crop(rng, source[rng.integers(len(source))], length, speed)
+        return super()._crop(length)
+
+
+def train(seed: int, *, refine: bool) -> None:
     torch.manual_seed(seed)
     torch.set_num_threads(1)
-    batches = Batches(np.random.default_rng(seed))
+    batches = (RefiningBatches if refine else Batches)(np.random.default_rng(seed + refine))
     network = unet.UNet(unet.plain_stem(16, 10, 2), [16, 32, 32, 48, 64], kernel=5, outputs=4)
+    if refine:
+        unet.resume(network, splits.MODELS / "waves.onnx")
 
     def batch_loss() -> torch.Tensor:
         signals, masks = batches.draw()
@@ -74,12 +95,13 @@ def train(steps: int, seed: int) -> None:
         chances = unet.forward(network, signals).softmax(dim=1).repeat_interleave(2, dim=2)
         return -((chances * masks).sum(dim=1) + 1e-4).log().mean()
 
-    unet.fit(network, batch_loss, steps)
+    unet.fit(network, batch_loss, *((2000, 5e-4) if refine else (12000, 6e-3)))
     unet.export(network, splits.MODELS / "waves.onnx")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=12000)
     parser.add_argument("--seed", type=int, default=0)
-    train(**vars(parser.parse_args()))
+    seed = parser.parse_args().seed
+    train(seed, refine=False)
+    train(seed, refine=True)

@@ -3,15 +3,23 @@
 import numpy as np
 
 from ecglab.measure import networks
-from ecglab.measure.beat_features import beat_features
+from ecglab.measure.beat_features import Features, beat_features
 from ecglab.measure.shapes import Shapes
 from ecglab.measure.table import LABELS
 
 _N, _S, _V, _F, _Q = range(len(LABELS))
 
 
+def is_on_time(features: Features) -> np.ndarray:
+    """With no slower beat in sight, nothing tells an S beat from a normal one with a small P wave."""
+    return (features["early_0.9"] > -0.05) & (features["sudden_start"] + features["sudden_end"] == 0)
+
+
 def label_logits(shapes: Shapes) -> np.ndarray:
-    return networks.run_dense("labels", beat_features(shapes))
+    features = beat_features(shapes)
+    logits = networks.run_dense("labels", features)
+    logits[is_on_time(features), _S] = -np.inf
+    return logits
 
 
 def is_conducted(logits: np.ndarray) -> np.ndarray:
