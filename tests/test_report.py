@@ -1,4 +1,5 @@
 import csv
+import html
 import io
 
 import numpy as np
@@ -87,6 +88,17 @@ def test_the_report_says_the_patterns_the_units_and_the_corrections():
     for words in ("Category: ventricular salvos", "no calibration", "Amplitude (a.u.)", "not a diagnosis", "relabel"):
         assert words in page
     assert "(mV)" not in page
+
+
+def test_a_classifier_is_shown_with_its_accuracy_and_its_cautions():
+    analysis = regular(80)
+    found, page = analysis.findings, html.unescape(report.html(analysis))
+    overall = found["overall"]
+    said = [overall["statement"], overall["accuracy"]["statement"], *overall["cautions"]]
+    said += [driver["statement"] for driver in overall["drivers"]]
+    for part in (found["rhythm"], found["morphology"]):
+        said += [part["why"], part["fits"]["summary"], *part["statements"]]
+    assert [sentence for sentence in said if sentence not in page] == []
 
 
 @pytest.mark.parametrize("times", [[0.5], [0.5, 1.3], [0.5, 1.3, 2.2]])

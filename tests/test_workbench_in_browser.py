@@ -127,11 +127,11 @@ def test_moving_about_and_every_tab_fits(visitor):
     visitor.presses("Whole record")
     visitor.has_in_view(0, 300)
     tabs = {
-        "Spectra": "Harmonics",
+        "Spectra": "Harmonics needed",
         "AVF": "Skewness",
         "HRV": "RMSSD",
         "Ectopic patterns": "Couplets",
-        "Findings": "Morphology",
+        "Findings": "Overall reading",
     }
     overflowing = """() => [...document.querySelectorAll(".ecg-page :is(table, button, .widget-label, .ecg-card)")]
         .filter(each => each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().right > innerWidth)

@@ -154,7 +154,7 @@ class Viewer:
             "yaxis": {"fixedrange": True, "nticks": 4},
             "legend": {"x": 1, "xanchor": "right", "y": 1, "yref": "paper", "font": {"size": 12}, "itemclick": False},
             "annotations": [
-                {"text": "Heart rate over the whole record: click to go there, or drag to choose a stretch"}
+                {"text": "Heart rate: click or drag to go there"}
                 | {"x": 0, "y": 1, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
                 | {"font": {"size": 12, "color": MUTED}}
             ],

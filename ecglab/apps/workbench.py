@@ -39,7 +39,7 @@ class _Topic:
         self.text.value = section.text
         set_visible(self.canvas, bool(section.figures))
         if self._beside:
-            self.widget.layout.grid_template_columns = "13fr 7fr" if section.figures else "minmax(0, 1000px)"
+            self.widget.layout.grid_template_columns = "13fr 7fr" if section.figures else "1fr"
 
 
 class Workbench:

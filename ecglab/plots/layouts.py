@@ -108,7 +108,9 @@ def grid(
     height = height or round(fixed + sum(tall) * (1 if len(rows) == 1 else 0.68))
     tall = [each * max(height - fixed, 40 * len(rows)) / sum(tall) for each in tall]
     inner = sum(tall) + gap * (len(rows) - 1)
-    between = 0.09 + 0.07 * any(trace.get("showscale", "colorbar" in trace) for p in panels for trace in p["data"])
+    between = (0.12 if columns == 2 else 0.09) + 0.07 * any(
+        trace.get("showscale", "colorbar" in trace) for p in panels for trace in p["data"]
+    )
     wide = (1 - between * (columns - 1)) / columns
 
     entries = set(filter(None, (_entry(trace) for panel in panels for trace in panel["data"])))

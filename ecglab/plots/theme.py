@@ -44,6 +44,7 @@ _AXIS = {
     "title": {"standoff": 8, "font": {"size": 13}},
     "zeroline": False,
     "exponentformat": "power",
+    "minexponent": 5,
 }
 _TEMPLATE = {
     "layout": {

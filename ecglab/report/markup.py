@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-MISSING = "–"
+MISSING, RULE = "–", '<hr class="ecg-rule">'
 _TONES = {"stationary": "calm", "normal": "calm", "non-stationary": "notable", "not normal": "notable"}
 
 
@@ -58,6 +58,16 @@ def tiles(values: Mapping[str, Any]) -> str:
     """Headline figures: a name above each value."""
     cells = (f"<div><span>{escape(name)}</span><b>{escape(number(value))}</b></div>" for name, value in values.items())
     return f'<div class="ecg-tiles">{"".join(cells)}</div>'
+
+
+def meters(shares: Mapping[str, float]) -> str:
+    """A bar for each share from 0 to 1. None is shown as certain or as impossible through rounding."""
+
+    def meter(name: str, share: float) -> str:
+        said = "&gt; 99%" if share > 0.99 else "&lt; 1%" if share < 0.01 else f"{share:.0%}"
+        return f'<span>{escape(name)}</span><div><div style="width:{share:.1%}"></div></div><span>{said}</span>'
+
+    return f'<div class="ecg-meters">{"".join(meter(*each) for each in shares.items())}</div>'
 
 
 def table(frame: pd.DataFrame, *, header: bool = True) -> str:

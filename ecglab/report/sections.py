@@ -12,6 +12,7 @@ from ecglab import measure, plots, stats
 from ecglab.analysis import Analysis
 from ecglab.analysis.summary import clock
 from ecglab.cyclic import fourier
+from ecglab.learn import CLASS_NAMES
 from ecglab.measure.episodes import seconds_of
 from ecglab.plots.theme import EPISODE_NAMES
 from ecglab.report import markup
@@ -56,6 +57,7 @@ _PATTERN_NAMES = {
     "trigeminies": "Trigeminy repeats",
     "trigeminy_episodes": "Trigeminy episodes",
 }
+_CONDITION_NAMES = {"normal": "Normal", "af": "Atrial fibrillation", "flutter": "Atrial flutter"}
 _KIND_NAMES = {"ventricular": "Ventricular", "supraventricular": "Supraventricular"}
 
 
@@ -201,7 +203,29 @@ def ectopy(analysis: Analysis) -> Section:
     return Section((plots.bars(grouped, horizontal=True, numbers=",.0f", colours=colours, **about),), text)
 
 
+def _aspect(name: str, part: dict[str, Any]) -> str:
+    text = heading(name) + markup.bullets(part["statements"])
+    text += heading(f"{name} takes the {part['level']} level") + paragraph(part["why"])
+    fits = part["fits"]
+    if fits["conditions"]:
+        shares = {_CONDITION_NAMES[condition]: each["fit"] for condition, each in fits["conditions"].items()}
+        text += paragraph("Fit: the share of each condition's patients who fit it worse. It is no probability.", "hint")
+        text += markup.meters(shares)
+    return text + paragraph(fits["summary"], "hint")
+
+
+def _overall(reading: dict[str, Any]) -> str:
+    text = paragraph(f"Overall reading: {reading['class_name'].lower()}", "lead") + paragraph(reading["statement"])
+    if reading["predicted_class"] is None:
+        return text
+    text += markup.meters({CLASS_NAMES[name]: chance for name, chance in reading["probabilities"].items()})
+    text += paragraph(reading["accuracy"]["statement"], "hint")
+    reasons = [driver["statement"] for driver in reading["drivers"]]
+    why = heading("What moved the model most") + markup.bullets(reasons) if reasons else ""
+    return markup.side_by_side(text, why + "".join(paragraph(note, "note") for note in reading["cautions"]))
+
+
 def findings(analysis: Analysis) -> Section:
     found = analysis.findings
-    parts = [heading(name.capitalize()) + paragraph(found[name]["why"]) for name in ("rhythm", "morphology")]
-    return Section((), markup.side_by_side(*parts) + paragraph(found["disclaimer"], "hint"))
+    aspects = markup.side_by_side(*(_aspect(name.capitalize(), found[name]) for name in ("rhythm", "morphology")))
+    return Section((), aspects + markup.RULE + _overall(found["overall"]) + paragraph(found["disclaimer"], "hint"))
