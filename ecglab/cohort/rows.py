@@ -1,0 +1,130 @@
+"""From one file to its row of the cohort table. This is all that a worker does."""
+
+import hashlib
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import ecglab
+from ecglab.errors import InputError
+from ecglab.io.wfdb_files import companions
+
+TEXT_COLUMNS = ("record", "error", "predicted_class", "model", "lead", "units", "category", "warnings", "fingerprint")
+
+
+@cache
+def edition() -> str:
+    """ecglab's version and a digest of its models. Rows of different editions must not share a table."""
+    models = sorted((Path(ecglab.__file__).parent / "models").glob("*.*"))
+    return f"{ecglab.__version__}+{hashlib.sha256(b''.join(path.read_bytes() for path in models)).hexdigest()[:8]}"
+
+
+@dataclass(frozen=True)
+class Settings:
+    lead: str | int | None
+    fs: float | None
+    units: str | None
+    edition: str = field(default_factory=edition)
+
+
+@dataclass(frozen=True)
+class Job:
+    """Paths are text, since a worker's system may not be the client's."""
+
+    folder: str
+    file: str
+    settings: Settings
+    fingerprint: str
+
+    @property
+    def record(self) -> str:
+        return _storable(self.file.removesuffix(".hea"))
+
+
+@dataclass(frozen=True)
+class Row:
+    text: dict[str, str]
+    numbers: dict[str, float]
+
+
+def _storable(text: str) -> str:
+    return text.encode("utf-8", "backslashreplace").decode()  # A file's name need not be valid Unicode.
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
+
+
+def _with_parts(path: Path) -> list[Path]:
+    if path.suffix == ".hea":
+        with suppress(InputError, OSError):  # Reading it will say what is wrong.
+            return [path, *(path.with_name(name) for name in companions(path.with_suffix("")))]
+    return [path]
+
+
+def files_of(path: Path) -> list[Path]:
+    """A recording's files: for WFDB its header, its signal files, and those of its segments."""
+    parts = _with_parts(path)
+    return parts + [file for segment in parts[1:] for file in _with_parts(segment)[1:]]
+
+
+def job_for(folder: Path, path: Path, settings: Settings) -> Job:
+    """The fingerprint changes with the settings, and with the size or date of any of the recording's files."""
+    fingerprint = hashlib.sha256(repr((settings, [_stamp(part) for part in files_of(path)])).encode()).hexdigest()[:16]
+    return Job(str(folder), path.relative_to(folder).as_posix(), settings, fingerprint)
+
+
+def _row(job: Job, numbers: dict[str, float], **text: str) -> Row:
+    known = {name: _storable(value) for name, value in text.items()}
+    return Row(
+        dict.fromkeys(TEXT_COLUMNS, "") | known | {"record": job.record, "fingerprint": job.fingerprint}, numbers
+    )
+
+
+def failed(job: Job, error: str) -> Row:
+    return _row(job, {}, error=error)
+
+
+def _measured(job: Job) -> Row:
+    from ecglab import learn
+
+    recording = ecglab.read(Path(job.folder, job.file), fs=job.settings.fs, units=job.settings.units, annotations=None)
+    analysis = ecglab.analyze(recording, job.settings.lead, progress=False)
+    reading = learn.classify(analysis)
+    numbers = {
+        **{f"probability_{name}": reading.probabilities.get(name, float("nan")) for name in learn.CLASSES},
+        "duration_s": recording.duration_s,
+        "n_beats": len(analysis.beats),
+        **learn.features(analysis),
+    }
+    return _row(
+        job,
+        numbers,
+        predicted_class=reading.predicted_class or "",
+        model=reading.model or "",
+        lead=analysis.lead,
+        units=analysis.units,
+        category=analysis.ectopy["category"],
+        warnings=" ".join(dict.fromkeys([*analysis.warnings, *reading.cautions])),
+    )
+
+
+def analyse(job: Job) -> Row:
+    """A bad record becomes a row with an error. What would spoil every row stops the run instead."""
+    if job.settings.edition != edition():
+        raise InputError(f"A worker has ecglab {edition()}, and this is {job.settings.edition}. Install the same one.")
+    if not Path(job.folder).is_dir():
+        raise InputError(f"A worker cannot see {job.folder}. Every worker needs the folder at that same path.")
+    try:
+        return _measured(job)
+    except InputError as error:
+        return failed(job, str(error))
+    except ImportError as error:
+        raise InputError(f"ecglab is not fully installed where the analysis runs: {error}.") from error
+    except Exception as error:  # One record must not end a run of thousands.
+        return failed(job, f"Unexpected {type(error).__name__}: {error}")

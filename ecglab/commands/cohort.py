@@ -1,0 +1,34 @@
+"""Analyse every recording under a folder into one table."""
+
+import argparse
+import sys
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="FOLDER", help="searched with its subfolders")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="TABLE.parquet", help="run again to resume or update"
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="by default one for each core; 0 for no cluster")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="an existing Dask cluster that can see FOLDER")
+    parser.add_argument("--lead", metavar="L", help="a name, or a number from 0; by default II, else the best lead")
+    parser.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate, for files that have none")
+    parser.add_argument("--units", metavar="U", help="V, mV or uV, for files that do not say")
+
+
+def run(options: argparse.Namespace) -> None:
+    from ecglab import InputError, cohort
+
+    passed = {name: getattr(options, name) for name in ("workers", "scheduler", "lead", "fs", "units")}
+    try:
+        summary = cohort.run(options.folder, options.out, **passed)
+    except KeyboardInterrupt:
+        print("Interrupted. Finished rows are kept: run the same command again.", file=sys.stderr)
+        raise
+    if summary.failed == summary.records:
+        first = cohort.load(summary.out).iloc[0]
+        raise InputError(f"No recording could be analysed, and {summary.out} says why. The first: {first['error']}")
+    encoding = sys.stdout.encoding or "utf-8"
+    print(str(summary).encode(encoding, "replace").decode(encoding))
