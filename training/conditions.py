@@ -1,6 +1,7 @@
 """Fit the one-class classifiers behind `findings`, measure them on other patients, and write conditions.json."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,19 @@ import pandas as pd
 from sklearn.model_selection import StratifiedKFold
 
 from ecglab import Analysis
+from ecglab.learn import DS1, DS2
 from ecglab.learn.conditions import CONDITIONS, MODEL, REJECT, distances, judge
 from ecglab.learn.detectors import score_detector
 from ecglab.learn.window_moments import FEATURES, window_moments
 from studies._claims import bootstrap
-from studies._records import each_analysed, names
+from studies._records import each_analysed
 from studies._rhythms import chapman_conditions, within_rhythm
 
 _FOLDS, _SEED = 10, 0
 # Added to each variance, so that a feature that barely varies among few patients cannot reject a record alone.
 _FLOOR = 0.1**2
 _FEWEST_WINDOWS = 3
+_WINDOWS_LEARNT = 6  # of each long record, so that no patient outweighs the rest
 
 Case = tuple[str, dict[tuple[str, str], np.ndarray]]
 """One patient's condition, and their windows for each classifier."""
@@ -35,10 +38,11 @@ def _gaussian(rows: np.ndarray) -> dict[str, Any]:
     return {"centre": centre.to_numpy(), "covariance": covariance}
 
 
-def fit_envelope(rows: np.ndarray) -> dict[str, Any]:
-    """Centre and covariance of one row a patient, and each patient's distance from an envelope fitted without them."""
-    parts = np.array_split(np.random.default_rng(_SEED).permutation(len(rows)), min(_FOLDS, len(rows)))
-    unseen = [distances(_gaussian(np.delete(rows, part, axis=0)), rows[part]) for part in parts]
+def fit_envelope(patients: Sequence[np.ndarray]) -> dict[str, Any]:
+    """Centre and covariance of the patients' windows, and each one's distance from an envelope without its patient."""
+    rows = np.vstack(list(patients))
+    fold = np.repeat(np.arange(len(patients)) % _FOLDS, [len(np.atleast_2d(windows)) for windows in patients])
+    unseen = [distances(_gaussian(rows[fold != each]), rows[fold == each]) for each in np.unique(fold)]
     return _gaussian(rows) | {"distances": np.sort(np.concatenate(unseen))}
 
 
@@ -52,10 +56,10 @@ def _chapman() -> list[Case]:
     return [_case(conditions[record], analysis) for record, analysis in each_analysed("chapman", conditions)]
 
 
-def _mitdb() -> list[Case]:
+def _mitdb(records: Sequence[str]) -> list[Case]:
     """A case for each condition that a record shows for half a minute or more."""
     cases = []
-    for _, analysis in each_analysed("mitdb", names("mitdb")):
+    for _, analysis in each_analysed("mitdb", records):
         starts, ends = analysis.cycles.borders[:, [0, -1]].T
         for condition in CONDITIONS:
             cases.append(_case(condition, analysis, within_rhythm(analysis.recording, condition, starts, ends)))
@@ -63,10 +67,8 @@ def _mitdb() -> list[Case]:
 
 
 def _envelopes(cases: list[Case], key: tuple[str, str]) -> dict[str, Any]:
-    return {
-        name: fit_envelope(np.concatenate([windows[key] for condition, windows in cases if condition == name]))
-        for name in CONDITIONS
-    }
+    some = [(condition, windows[key][:: -(-len(windows[key]) // _WINDOWS_LEARNT)]) for condition, windows in cases]
+    return {name: fit_envelope([rows for condition, rows in some if condition == name]) for name in CONDITIONS}
 
 
 def _readings(envelopes: dict[str, Any], cases: list[Case], key: tuple[str, str]) -> pd.DataFrame:
@@ -88,26 +90,27 @@ def _scores(readings: pd.DataFrame, name: str) -> dict[str, float]:
     return {"sensitivity": scores["acceptance"], "specificity": scores["specificity"], "auc": scores["auc"]}
 
 
-def _classifier(patients: list[Case], holter: list[Case], key: tuple[str, str]) -> dict[str, Any]:
+def _classifier(patients: list[Case], holter: list[Case], unseen: list[Case], key: tuple[str, str]) -> dict[str, Any]:
     folds = StratifiedKFold(_FOLDS, shuffle=True, random_state=_SEED).split(patients, [case[0] for case in patients])
     readings = pd.concat(
-        _readings(_envelopes([patients[row] for row in train], key), [patients[row] for row in test], key)
+        _readings(_envelopes(holter + [patients[row] for row in train], key), [patients[row] for row in test], key)
         for train, test in folds
     )
-    envelopes = _envelopes(patients, key)
+    envelopes = _envelopes(holter + patients, key)
     return {
         "features": FEATURES[key],
         "accuracy": _accuracy(readings, f"Chapman, lead II, 10 s; {_FOLDS}-fold cross-validation by patient"),
         "scores": {name: _scores(readings, name) for name in CONDITIONS},
-        "external": _accuracy(_readings(envelopes, holter, key), "MIT-BIH, each record's annotated rhythms"),
+        "ambulatory": _accuracy(_readings(envelopes, unseen, key), "MIT-BIH DS2, each record's annotated rhythms"),
         "envelopes": envelopes,
     }
 
 
 def main() -> None:
-    every, holter = _chapman(), _mitdb()
+    every, holter = _chapman(), _mitdb(DS1)
+    unseen = _mitdb([record for record in DS2 if record != "202"])  # 202 is the person of 201
     patients = [case for case in every if len(case[1]["rhythm", "deep"])]
-    classifiers = {" ".join(key): _classifier(patients, holter, key) for key in FEATURES}
+    classifiers = {" ".join(key): _classifier(patients, holter, unseen, key) for key in FEATURES}
     content = {"format": 1, "without_reading": len(every) - len(patients), "classifiers": classifiers}
     exact = json.dumps(content, default=np.ndarray.tolist, allow_nan=False)
     rounded = json.loads(exact, parse_float=lambda text: float(f"{float(text):.5g}"))
@@ -115,7 +118,7 @@ def main() -> None:
     print(f"{len(every) - len(patients)} of {len(every)} Chapman records have too few normal cycles for a reading.")
     for name, classifier in rounded["classifiers"].items():
         print(f"\n{name}\n{pd.DataFrame(classifier['scores']).T.round(2)}")
-        for test in (classifier["accuracy"], classifier["external"]):
+        for test in (classifier["accuracy"], classifier["ambulatory"]):
             counts = ", ".join(f"{name} {each['right']}/{each['of']}" for name, each in test["chosen"].items())
             print("{balanced_accuracy:.2f} ({low:.2f} to {high:.2f}) {data}:".format(**test), counts)
 

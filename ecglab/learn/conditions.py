@@ -5,6 +5,7 @@ Each is an elliptic envelope round the patients of one condition. `python -m tra
 
 import json
 from collections.abc import Mapping
+from copy import deepcopy
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -47,15 +48,15 @@ def judge(envelopes: Mapping[str, Any], rows: np.ndarray) -> tuple[dict[str, flo
     return fits, min(costs, key=costs.__getitem__, default=None)
 
 
-def _summary(aspect: str, closest: str | None, accepted: list[str], accuracy: Mapping[str, Any]) -> str:
-    if closest is None:
-        said = f"The {aspect} fits none of sinus rhythm, atrial fibrillation and flutter"
-    else:
-        others = " or ".join(CONDITIONS[name] for name in accepted if name != closest)
-        said = f"The {aspect} fits {CONDITIONS[closest]} best" + (f", but could also be {others}" if others else "")
+def _summary(aspect: str, closest: str | None, fits: Mapping[str, float], model: Mapping[str, Any]) -> str:
+    said = "fits none" if closest is None else f"is closest to {CONDITIONS[closest]}"
+    if closest not in (None, "normal") and fits["normal"] >= REJECT:
+        said += ", but also lies within the range of sinus rhythm"
+    resting, ambulatory = (model[test]["balanced_accuracy"] for test in ("accuracy", "ambulatory"))
     return (
-        f"{said}. On other patients this classifier chose rightly among the three "
-        f"{accuracy['balanced_accuracy']:.0%} of the time (chance: {accuracy['chance']:.0%})."
+        f"Of sinus rhythm, atrial fibrillation and flutter, the {aspect} {said}. On other patients this classifier "
+        f"was right for {resting:.0%} of resting and {ambulatory:.0%} of ambulatory ECGs, counting the three "
+        "conditions equally (chance: 33%)."
     )
 
 
@@ -70,16 +71,15 @@ def fit_conditions(
     rows = window_moments(aspect, level, beats, cycles, signal, fs)
     rows = rows[np.isfinite(rows).any(axis=1)]
     model = _shipped()["classifiers"][f"{aspect} {level}"]
-    accuracy = dict(model["accuracy"])
+    accuracy = deepcopy(model["accuracy"] | {"ambulatory": model["ambulatory"]})
     result = {"closest": None, "unavailable": None, "n_windows": len(rows), "conditions": {}, "accuracy": accuracy}
     if not len(rows):
         reason = f"needs {FEWEST_CYCLES} cycles between normal beats within {WINDOW_S:g} s"
         return result | {"unavailable": reason, "summary": f"The {aspect} classifier gives no reading: it {reason}."}
     fits, closest = judge(model["envelopes"], rows)
     conditions = {name: {"fit": fit, "accepted": fit >= REJECT, **model["scores"][name]} for name, fit in fits.items()}
-    accepted = [name for name in conditions if conditions[name]["accepted"]]
     return result | {
         "closest": closest,
         "conditions": conditions,
-        "summary": _summary(aspect, closest, accepted, accuracy),
+        "summary": _summary(aspect, closest, fits, model),
     }
