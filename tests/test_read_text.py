@@ -50,6 +50,7 @@ LAYOUTS = {
     "space after the comma": ("time, ecg in mV", lines("{s:.6f}, {mv:.3f}")),
     "numpy.savetxt": ("# time ecg_mV", lines("{s:.18e} {mv:.18e}")),
     "lone column with a trailing separator": ("Sample Rate,360 hertz,", "Unit,mV,", "", lines("{mv:.3f},")),
+    "a subject column": ("# fs=360", "subject,ecg_mV_360Hz", lines("17,{mv:.3f}")),
     "headings as words": ("Time S,Ecg M V", PLAIN),
     "a number above a text column": ("Age,54", "note,time,ecg_mV", lines("ok,{s:.6f},{mv:.3f}")),
     "clock time last": ("Lead I [V],when", lines("{v:.3e},09:00:{s:09.6f}")),
@@ -198,9 +199,20 @@ def test_a_damaged_row_is_a_gap_and_is_reported(tmp_path, row):
     assert recording.warnings
 
 
-def test_missing_samples_at_the_start_keep_their_time(tmp_path):
-    recording = read(write(tmp_path, "ecg_mV", ["nan"] * 400, LONE[400:]), fs=FS)
-    assert_reads_as(recording, np.where(np.arange(len(MV)) < 400, np.nan, MV))
+@pytest.mark.parametrize(("cell", "count"), [("nan", 2), ("", 400), ("NaN", 7000)])
+def test_missing_samples_at_the_start_keep_their_time(tmp_path, cell, count):
+    recording = read(write(tmp_path, "ecg_mV", [cell] * count, LONE), fs=FS)
+    assert_reads_as(recording, np.r_[np.full(count, np.nan), MV])
+
+
+def test_a_lead_that_starts_empty_beside_its_clock(tmp_path):
+    values = np.r_[np.full(3500, np.nan), MV]
+    rows = [row.removesuffix("nan") for row in lines("{s:.4f},{mv}", np.arange(len(values)) / FS, values)]
+    assert_reads_as(read(write(tmp_path, "time,voltage (mV)", rows)), values)
+
+
+def test_a_packet_counter_is_neither_a_clock_nor_a_lead(tmp_path):
+    assert_reads_as(read(write(tmp_path, [f"{n // 20},{mv}" for n, mv in enumerate(MV)]), fs=FS, units="mV"))
 
 
 def test_a_key_and_its_value_are_not_headings(tmp_path):

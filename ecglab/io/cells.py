@@ -40,6 +40,10 @@ def plain_characters(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-").replace("\ufeff", "")
 
 
+def has_digit(text: str) -> bool:
+    return bool(re.search(r"\d", text))
+
+
 def kind_of(cell: str) -> str:
     """One of "missing", "number", "stamp" and "text"."""
     text = cell.strip(" \t'\"")

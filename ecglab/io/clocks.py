@@ -46,12 +46,10 @@ def find_clock(headings: list[Heading], head: list[np.ndarray]) -> tuple[Clock |
         title = f"time column {heading.name!r}" if heading.name else f"time column (column {column + 1})"
         seconds = seconds_per(heading.unit) or _epoch_unit(values)
         different = round(float((steps != 0).mean()), 1)
-        if timed and not seconds and not (rises or counts or rough_step(values) or len(values) < 2):
-            different = -1.0
         if timed and seconds:
             ranked.append(((2, different, 1), Clock(column, title, seconds)))
-        elif not timed and is_other(heading.name):
-            continue
+        elif not timed and not seconds and (is_other(heading.name) or (whole and different < 0.5)):
+            continue  # It counts packets, beats or the like.
         elif (counts and not seconds) or (heading.is_counter and whole and np.median(steps) > 0 and not seconds):
             ranked.append(((1, different, 0), Clock(column, title, counts=True)))
         elif not heading.is_counter or not whole:

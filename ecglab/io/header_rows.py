@@ -41,8 +41,8 @@ def find_headings(rows: list[list[str]], columns: list[int], width: int, *, numb
         if len(row) < width:
             continue
         cells = [row[column].strip() for column in columns]
-        if len(cells) == 2 and (is_lead(f"{cells[0]} II") or UNIT_KEY.search(cells[0].lower())) and cells[0]:
-            continue  # `Lead,Lead I` and `Unit,µV` describe the file, not two columns.
+        if _is_key_and_value(trimmed(row), len(columns)):
+            continue
         if not units and width > 1 and _is_units_row(cells):
             units = trimmed(row)
         elif _is_names_row(cells, alone=len(rows) == 1 + bool(units), adjacent=adjacent):
@@ -54,6 +54,14 @@ def find_headings(rows: list[list[str]], columns: list[int], width: int, *, numb
         replace(name or Heading(), unit=bare(unit)) if unit and is_unit(bare(unit)) else name or Heading()
         for name, unit in zip_longest(names, units)
     ]
+
+
+def _is_key_and_value(row: list[str], columns: int) -> bool:
+    """`Lead,Lead I` and `Unit,µV` describe the file, not two columns."""
+    if len(row) != 2 or not (key := row[0].strip()):
+        return False
+    wider_than_table = columns == 1 and not parse_heading(key).is_familiar
+    return wider_than_table or is_lead(f"{key} II") or bool(UNIT_KEY.search(key.lower()))
 
 
 def _is_units_row(cells: list[str]) -> bool:
@@ -72,7 +80,8 @@ def _is_names_row(cells: list[str], *, alone: bool, adjacent: bool) -> bool:
         return adjacent and not remark and kind_of(cells[0]) == "text"
     keeps_time = first.is_time or first.is_counter or not cells[0]
     if _PERSONAL.search(words(cells[0])) or (not any(cells[1:]) and not keeps_time):
-        return len(rest) > 1 and any(is_ecg(each.name) or each.is_time for each in rest)
+        short = len(rest) > 1 or " " not in rest[0].name
+        return short and any(is_ecg(each.name) or each.is_time for each in rest)
     if any(is_ecg(each.name) or is_beat_series(each.name) for each in rest) and not _is_prose(cells):
         return True
     if not adjacent:

@@ -46,10 +46,13 @@ class Heading:
         return not self.is_time and (self.name == "#" or bool(_COUNTER.search(words(self.name))))
 
     @property
+    def is_signal(self) -> bool:
+        return is_ecg(self.name) or bool(_SIGNAL.search(words(self.name)) or millivolts_per(self.unit))
+
+    @property
     def is_familiar(self) -> bool:
         """Whether this reads as a heading, where a title or a person's name would not."""
-        plain = self.unit or self.is_time or self.is_counter or _SIGNAL.search(words(self.name))
-        return bool(plain) or is_ecg(self.name) or is_other(self.name)
+        return bool(self.unit) or self.is_time or self.is_counter or self.is_signal or is_other(self.name)
 
 
 def seconds_per(unit: str | None) -> float | None:
@@ -74,6 +77,7 @@ def parse_heading(cell: str) -> Heading:
         unit = next(filter(is_unit, parts), None)
         if unit or re.search(r"\d\s*k?hz", bracket[1], re.IGNORECASE):
             return Heading((text[: bracket.start()] + text[bracket.end() :]).strip(" _,"), unit)
+    text = re.sub(r"[\s_,@]+[\d.]+ ?k?hz$", "", text, flags=re.IGNORECASE)
     # V alone, or after "lead" or a space, is the chest lead.
     if is_unit(text) and text.lower() not in ("v", "h", "day"):
         return Heading("" if millivolts_per(text) else text, text)

@@ -13,11 +13,13 @@ _COMPLEX = 0x800
 
 def sound_variables(path: Path) -> set[str] | None:
     """The real arrays whose data has a known type and fits their shape. None for MATLAB 4, which has no tags."""
+    sound: set[str] = set()
+    unsound: set[str] = set()
     with path.open("rb") as file:
         header = file.read(128)
         if 0 in header[:4]:
             return None
-        order, sound, unsound = "<" if header[126:] == b"IM" else ">", set(), set()
+        order = "<" if header[126:] == b"IM" else ">"
         while tag := file.read(8):
             kind, size = struct.unpack(f"{order}II", tag)
             end, start = file.tell() + size, file.read(min(size, 4096))

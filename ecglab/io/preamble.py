@@ -13,11 +13,13 @@ _HERTZ = r"(?P<kilo>[kк])?(?:hz|гц|sps|samples ?(?:/|per) ?s\w*)(?![^\W_])"
 _SPELLED = r"(?:hertz|herz|hercios|герц|赫兹|赫茲|ヘルツ|헤르츠)"
 RATE_KEY = (
     r"(?<![^\W_])(?:sampl(?:e|ing)[\s_-]*(?:rate|freq\w*)|samples[\s_]per[\s_]second|f_?s|sfreq|srate|messrate"
-    r"|abtast\w+|fr[ée]quence d.[ée]chantillonnage|frecuencia de muestreo|frequenza di campionamento|taxa de amostragem"
-    r"|частота (?:дискретиз|вибірк|выборк)\w+|采样[率频]率?|サンプリング(?:周波数|レート)|^\W*(?:rate|sr))"
+    r"|abtast\w+|fr[ée]quence d.[ée]chantillonnage|frecuencia de muestreo|frequenza di campionamento"
+    r"|taxa de amostragem|частота (?:дискретиз|вибірк|выборк)\w+"
+    r"|采样[率频]率?|サンプリング(?:周波数|レート)|^\W*(?:rate|sr))"
 )
 _KEYED_RATE = re.compile(
-    rf"{RATE_KEY}[\W_]*(?:in |of |is )?(?:(?P<key_kilo>k)?hz\W*)?{_NUMBER}\s*(?P<kilo>[kк](?=hz|гц|\b))?(?!\d|\.\d|\s*ms)"
+    rf"{RATE_KEY}[\W_]*(?:in |of |is )?(?:(?P<key_kilo>k)?hz\W*)?{_NUMBER}"
+    r"\s*(?P<kilo>[kк](?=hz|гц|\b))?(?!\d|\.\d|\s*ms)"
 )
 _SPELLED_RATE = re.compile(rf"{_NUMBER}\s*{_SPELLED}")
 _LOOSE_RATE = re.compile(rf"(?<![-–])(?<![-–] )(?<!\d,){_NUMBER}\s*{_HERTZ}")
@@ -34,7 +36,7 @@ _UNIT_WORD = re.compile(r"(?:^|(?<=[\s,;:=(\[\"']))(?<![\d/*] )(?<!\d\()[^\W\d_]
 
 def stated_rates(lines: list[str]) -> list[float]:
     """The different sampling rates that the lines declare."""
-    rates = []
+    rates: list[float] = []
     for line in (line[:2000].lower() for line in lines):
         found = [*_KEYED_RATE.finditer(line), *(() if _FILTER.search(line) else _SPELLED_RATE.finditer(line))]
         rates += map(_hertz, found)

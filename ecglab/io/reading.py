@@ -94,7 +94,7 @@ def _locate(path: Path) -> Path:
         raise InputError(f"{path} is not an ordinary file. Save the recording to a file first.")
     if len(path.parts) > 1 and not path.is_absolute():
         versioned = len(path.parts) > 2 and path.parts[1].count(".") == 2 and path.parts[1].replace(".", "").isdecimal()
-        database, record = "/".join(path.parts[: 1 + versioned]), "/".join(path.parts[1 + versioned :])
+        database, name = "/".join(path.parts[: 1 + versioned]), "/".join(path.parts[1 + versioned :])
         if databases.is_known(database):
-            return _locate(databases.record_path(database, record.removesuffix(".dat")).absolute())
+            return _locate(databases.record_path(database, name.removesuffix(".dat")).absolute())
     raise InputError(f"There is no file {path}. Check the path; a database's record is written like mitdb/208.")

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise, zip_longest
+from itertools import islice, pairwise, takewhile, zip_longest
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -12,18 +13,21 @@ import pyarrow.compute as pc
 
 from ecglab.errors import InputError
 from ecglab.io import preamble
-from ecglab.io.cells import UNREADABLE, Numbers, Stamps, kind_of, trimmed, unit_in
-from ecglab.io.channels import is_ecg, words
+from ecglab.io.cells import UNREADABLE, Numbers, Stamps, has_digit, kind_of, trimmed, unit_in
+from ecglab.io.channels import words
 from ecglab.io.header_rows import find_headings, heading_cells
 from ecglab.io.headings import Heading, parse_heading
 from ecglab.io.recording import MAX_LEADS, millivolts_per
 from ecglab.io.table import Table
 
-HEAD_ROWS = 3000
+_HEAD_ROWS = 3000
 MAX_COLUMNS = 300
 # A spreadsheet's #N/A and #DIV/0! are cells, not comments.
 COMMENT = r"\s*(?:#(?:$|[^A-ZН]|[A-Z][a-z]|[A-Z]+[ :=])|%|//|```)"
+_LONGEST_HEAD = 300_000
+_SPACING_ROWS = 10
 _VALUES = {"number", "stamp"}
+Row = TypeVar("Row", str, list[str])
 
 
 @dataclass
@@ -40,12 +44,22 @@ class Sheet:
     aligned: bool = True
 
 
+def head_of(rows: Iterable[Row]) -> list[Row]:
+    """The first rows, and more where the signal starts with a long gap."""
+    rest = iter(rows)
+    head = more = list(islice(rest, _HEAD_ROWS))
+    while more and len(head) < _LONGEST_HEAD and sum(has_digit("".join(row)) for row in head[-_HEAD_ROWS:]) < 200:
+        head = head + (more := list(islice(rest, _HEAD_ROWS)))
+    return head
+
+
 def sheet_of(rows: list[list[str]]) -> Sheet:
     def blocks(start: int) -> Iterator[pa.ListArray]:
         for first in range(start, len(rows), 100_000):
             yield pa.array(rows[first : first + 100_000], pa.list_(pa.string()))
 
-    return Sheet(rows[:HEAD_ROWS], ["\t".join(row) for row in rows[:HEAD_ROWS]], len(rows), blocks)
+    head = head_of(rows)
+    return Sheet(head, ["\t".join(row) for row in head], len(rows), blocks)
 
 
 def turned(name: str, rows: list[list[str]]) -> Sheet:
@@ -73,7 +87,7 @@ def find_table(sheet: Sheet) -> Table | None:
         if re.fullmatch(rf"{preamble.RATE_KEY}( hz)?", words(heading.name)) and len(kinds) > 1:
             rates = rates or preamble.stated_rates([f"fs {samples[column][0]}"])
             kinds.pop(column, None)
-        elif is_ecg(heading.name) and all(kind_of(cell) == "missing" for cell in samples[column]):
+        elif heading.is_signal and all(kind_of(cell) == "missing" for cell in samples[column]):
             kinds.setdefault(column, "number")  # A lead that starts empty is still a lead.
     columns, suffixes = sorted(kinds), [unit_in(cells) for cells in samples]
     # In a lone column a blank line is an empty cell, unless one follows every line.
@@ -121,7 +135,7 @@ def _is_comment(row: list[str]) -> bool:
 
 def _column_kinds(head: list[list[str]]) -> tuple[dict[int, str], int]:
     """Which columns hold numbers and which stamps, and the table's width, going by rows well below any preamble."""
-    rows = [row for row in head if len(row) <= MAX_COLUMNS and any(row) and not _is_comment(row)]
+    rows = [row for row in head if len(row) <= MAX_COLUMNS and has_digit("".join(row)) and not _is_comment(row)]
     seen = [[kind_of(cell) for cell in trimmed(row)] for row in rows[:: 1 + len(rows) // 200]]
     seen = [row for row in seen if _VALUES.intersection(row)]
     seen = seen[len(seen) // 4 :]
@@ -152,11 +166,15 @@ def _first_data_row(sheet: Sheet, kinds: dict[int, str]) -> int | None:
         # A line such as `Age,54` can pass for data, until the headings turn up below it.
         headed = any(map(is_headings, below)) or (len(row) <= max(kinds) and not all(map(is_data, below[:1])))
         if sum(map(is_data, below)) >= max(1, 0.8 * len(below)) and not headed and not _numbers_columns(row, below[0]):
-            # Samples that are written as missing at the very start still take their time.
-            while start and _is_empty(head[start - 1]) and re.search(r'[a-zA-Z]|^""$', sheet.lines[start - 1]):
-                start -= 1
-            return start
+            return _with_missing_samples(sheet, start)
     return None
+
+
+def _with_missing_samples(sheet: Sheet, start: int) -> int:
+    """Samples missing at the very start still take their time. A few empty rows are only a space above the table."""
+    empty = list(takewhile(lambda at: _is_empty(sheet.head[at]), reversed(range(start))))
+    written = list(takewhile(lambda at: re.search(r'[a-zA-Z]|^""$', sheet.lines[at]), empty))
+    return start - len(empty if len(empty) > _SPACING_ROWS else written)
 
 
 def _numbers_columns(row: list[str], below: list[str]) -> bool:

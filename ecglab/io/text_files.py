@@ -4,7 +4,6 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ecglab.errors import InputError
-from ecglab.io.cells import kind_of, plain_characters
+from ecglab.io.cells import has_digit, kind_of, plain_characters
 from ecglab.io.headings import bare, is_unit, parse_heading
 from ecglab.io.limits import MAX_TEXT_BYTES, check_bytes
 from ecglab.io.recording import Recording
 from ecglab.io.request import Request
-from ecglab.io.sheets import COMMENT, HEAD_ROWS, MAX_COLUMNS, Sheet, find_table, turned
+from ecglab.io.sheets import COMMENT, MAX_COLUMNS, Sheet, find_table, head_of, turned
 from ecglab.io.table import read_table
 
 _BLOCK_CHARACTERS = 2**21
@@ -40,7 +39,7 @@ def read_text(request: Request) -> Recording:
     path = request.path
     check_bytes(request.name, path.stat().st_size, MAX_TEXT_BYTES)
     encoding = _encoding(path)
-    lines = list(islice((line for text in _texts(path, encoding) for line in text.split("\n")), HEAD_ROWS))
+    lines = head_of(line for text in _texts(path, encoding) for line in text.split("\n"))
     separator = _separator(request.name, lines)
     head = _split("\n".join(lines), separator).to_pylist()
 
@@ -123,7 +122,7 @@ def _quoted_cells(line: str, separator: str) -> list[str]:
 
 
 def _separator(name: str, lines: list[str]) -> str:
-    body = [line.strip(" ") for line in lines if re.search(r"\d", line) and not re.match(COMMENT, line)]
+    body = [line.strip(" ") for line in lines if has_digit(line) and not re.match(COMMENT, line)]
     body = body[len(body) // 4 :] if len(body) > 80 else body
     sample = [line[:2000] for line in body[:: 1 + len(body) // 60]]
 

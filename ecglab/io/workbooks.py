@@ -15,7 +15,7 @@ from ecglab.io.channels import is_ecg
 from ecglab.io.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_bytes
 from ecglab.io.recording import Recording
 from ecglab.io.request import Request
-from ecglab.io.sheets import HEAD_ROWS, MAX_COLUMNS, Sheet, find_table, sheet_of, turned
+from ecglab.io.sheets import MAX_COLUMNS, Sheet, find_table, head_of, sheet_of, turned
 from ecglab.io.table import read_table
 
 _FULL_SHEET = 1_048_576
@@ -65,9 +65,7 @@ def _choose(request: Request, worksheets: list[Any]) -> Any:
     elif len(worksheets) == 1:
         found = worksheets
     else:
-        tables = [
-            (each, find_table(_upright(request.name, list(islice(_rows(each), HEAD_ROWS))))) for each in worksheets
-        ]
+        tables = [(each, find_table(_upright(request.name, head_of(_rows(each))))) for each in worksheets]
         long = [(each, table) for each, table in tables if table and table.rows >= _FEWEST_SAMPLES]
         named = [each for each, table in long if any(is_ecg(heading.name) for heading in table.headings)]
         found = named or [each for each, _ in long] or [each for each, table in tables if table][:1] or worksheets[:1]
@@ -107,7 +105,7 @@ def _whole(name: str, worksheet: Any) -> Sheet:
         if (cells := cells + len(stored[-1].values)) > MAX_WORKBOOK_CELLS:
             raise InputError(f"{name} is too large: the limit is {MAX_WORKBOOK_CELLS:,} cells. Save it as CSV.")
     whole = pa.concat_arrays(stored or [pa.array([], pa.list_(pa.string()))])
-    head = whole[:HEAD_ROWS].to_pylist()
+    head = head_of(row for block in stored for row in block.to_pylist())
     if _is_wide(head):
         return turned(name, head)
 
