@@ -31,7 +31,7 @@ def examples(rng: np.random.Generator, holters: list[Sequence]) -> Examples:
     for sequence in holters:
         for variant, weight in _variants(rng, sequence):
             features, labels = beat_features(variant.shapes), variant.labels
-            labels = np.where((labels == S) & is_on_time(features), UNKNOWN, labels)
+            labels = np.where((labels == S) & is_on_time(features, 0.05), UNKNOWN, labels)
             # A patient with a thousand like beats teaches less than ten patients with a hundred.
             counts = np.bincount(labels[labels != UNKNOWN], minlength=Q + 1)
             weights = weight * np.where(labels == N, 1, 3.5 / np.sqrt(1 + counts[labels] / 60))

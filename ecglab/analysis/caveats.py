@@ -2,13 +2,43 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from ecglab.io import Recording
 from ecglab.measure.episodes import seconds_of
 from ecglab.measure.leads import named_ii
+from ecglab.measure.windows import gather
 
 _USUAL_QRS_MV = (0.03, 12.0)
+
+
+def _about_the_usual_beat(recording: Recording, column: int, conducted: pd.DataFrame) -> Iterator[str]:
+    columns = ["p_amp", "q_amp", "r_amp", "s_amp", "t_amp", "rr_ms", "qrs_ms", "qtc_ms"]
+    usual = {
+        name: float(np.nanmedian(values)) if 2 * np.isfinite(values).sum() > len(values) else np.nan
+        for name, values in zip(columns, conducted[columns].to_numpy(float).T, strict=True)
+    }
+    if usual["qtc_ms"] < 280 or usual["qtc_ms"] > 620:
+        yield f"A QTc of {usual['qtc_ms']:.0f} ms is very rare. Check that the sampling rate is {recording.fs:g} Hz."
+    if usual["rr_ms"] < 600 and usual["qrs_ms"] >= 120:
+        yield (
+            "The usual beat is fast and wide. Labels compare each beat with the usual one, "
+            "so they cannot tell where such a rhythm starts."
+        )
+    # In other leads, such as aVR and V1, downward waves are normal.
+    upright = column == named_ii(recording) or (len(recording.leads) == 1 and recording.leads[0].upper() == "ECG")
+    depth = -np.fmin(usual["q_amp"], usual["s_amp"])
+    if upright and depth > np.nan_to_num(usual["r_amp"]) and usual["t_amp"] < 0 and not usual["p_amp"] > 0:
+        yield "The waves point down, so the lead may be inverted. Amplitudes are reported as recorded."
+
+
+def _is_clipped(signal: np.ndarray, fs: float, beats: pd.DataFrame) -> bool:
+    """Whether a quarter of the beats stop at the very same highest or lowest value, and stay there."""
+    half = round(0.03 * fs)
+    rows = gather(signal, beats["sample"].to_numpy()[:: len(beats) // 500 + 1] - half, 2 * half)
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    return len(rows) > 7 and any(((rows == rail).sum(axis=1) > 1).mean() > 0.25 for rail in (rows.max(), rows.min()))
 
 
 def caveats(
@@ -26,6 +56,9 @@ def caveats(
             f"QRS complexes of {sizes.median():.3g} mV are not plausible, so the signal is probably not in mV. "
             'Give its units ("V" or "uV"). Times and rates are not affected.'
         )
+    yield from _about_the_usual_beat(recording, column, beats[beats["valid"] & beats["label"].isin(["N", "S"])])
+    if _is_clipped(recording.signal[:, column], recording.fs, beats):
+        yield "The QRS complexes are clipped, so their amplitudes and AVF are too small. Times are less affected."
     if unreadable_s := seconds_of(episodes, "unreadable"):
         share = unreadable_s / recording.duration_s
         yield f"Unreadable signal ({unreadable_s:,.3g} s, {share:.1%} of the recording) enters no statistic."

@@ -43,6 +43,7 @@ def rows(results: dict[str, Any]) -> list[tuple[str, str]]:
         ("TVF of R", _variability(results["tvf"]["R"], 1000, "ms")),
         ("Ectopic pattern", results["ectopy"]["category"]),
         ("AF episodes", f"{clock(af_s)} in all" if af_s else "none found"),
+        *([("Corrections", f"{len(results['corrections'])} made by the user")] if results["corrections"] else []),
     ]
 
 

@@ -1,7 +1,7 @@
 """From a signal to its beats: cleaning, detection, waves, labels, episodes and HRV."""
 
-from ecglab.measure.beats import detect_beats
 from ecglab.measure.cleaning import clean, find_mains
+from ecglab.measure.detection import detect_beats
 from ecglab.measure.evaluation import (
     boundary_errors,
     match_beats,

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ecglab.measure import networks
 from ecglab.measure.conditioning import BEAT_RATE, beat_slope, low_pass_weights, normalise
-from ecglab.measure.gaps import bridge
-from ecglab.measure.windows import batches, gather, merge, points_up, runs, touches, vertex
+from ecglab.measure.windows import batches, gather, merge, points_up, runs, vertex
 
 _FRAME = 4
 _REFRACTORY_FRAMES = 4  # beats are at least 200 ms apart
@@ -65,23 +63,7 @@ def find_beats(signal: np.ndarray, fs: float) -> Detection:
     frames, confidence = _peaks(0.5 + 0.5 * np.tanh(logits[0] / 2))
     positions = snap_to_peak(signal, fs, (frames * _FRAME + 1) * step)
     distinct = np.diff(positions, prepend=-np.inf) > 0.12 * fs
-    noisy = merge(runs(logits[1] > 0), within=BEAT_RATE / _FRAME)
+    noisy = merge(runs(logits[1] > 0), within=2 * BEAT_RATE / _FRAME)
     noisy = noisy[noisy[:, 1] - noisy[:, 0] >= BEAT_RATE / _FRAME]
     unreadable = np.minimum(np.round(noisy * _FRAME * step).astype(int), len(signal))
     return Detection(positions[distinct], confidence[distinct], unreadable)
-
-
-def detect_beats(signal: ArrayLike, fs: float) -> np.ndarray:
-    """Sorted sample numbers of the heartbeats, each at the main deflection of its QRS complex.
-
-    The signal may have any scale, offset and sign. Of several leads, the one that reads best is taken.
-    A signal with no heartbeat gives an empty array.
-    """
-    from ecglab.io import Recording
-    from ecglab.measure.leads import choose_lead
-
-    recording = Recording(signal, fs)
-    bridged, gaps = bridge(recording.signal[:, choose_lead(recording)])
-    samples = np.round(find_beats(bridged, recording.fs).positions).astype(np.int64)
-    gaps = gaps[gaps[:, 1] - gaps[:, 0] > 0.05 * recording.fs]
-    return samples[~touches(gaps, samples, samples)]

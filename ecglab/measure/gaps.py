@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ecglab.measure.windows import merge, runs
+from ecglab.measure.windows import gather, merge, running_quantile, runs
 
 _STILL_S = 0.5
 _LONGEST_DIASTOLE_S = 3.0
+_LONGEST_PAUSE_S = 10.0
 
 
 def bridge(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -35,3 +36,16 @@ def flat_stretches(signal: np.ndarray, fs: float, beats: int) -> np.ndarray:
     if len(still) > 0.3 * beats:  # a noise-free simulation stands still in every cycle
         still = still[still[:, 1] - still[:, 0] >= _LONGEST_DIASTOLE_S * fs]
     return still
+
+
+def dropouts(signal: np.ndarray, fs: float, positions: np.ndarray) -> np.ndarray:
+    """Long intervals in which the trace swings by most of a beat's height. A true pause is quiet; these hide beats."""
+    rr_s, centres = np.diff(positions) / fs, np.round(positions).astype(int)
+    long = np.flatnonzero(rr_s > np.maximum(1.6 * running_quantile(rr_s, 8), 0.9))
+    found, half = [], round(0.1 * fs)
+    for beat in long:
+        height = np.median(np.ptp(gather(signal, centres[max(beat - 8, 0) : beat + 9] - half, 2 * half), axis=1))
+        after_t_wave = signal[centres[beat] + round(0.6 * fs) : centres[beat + 1] - half]
+        if np.ptp(after_t_wave) > 0.6 * height or rr_s[beat] > _LONGEST_PAUSE_S:
+            found.append((centres[beat] + half, centres[beat + 1] - half))
+    return np.array(found, int).reshape(-1, 2)

@@ -10,15 +10,17 @@ from ecglab.measure.table import LABELS
 _N, _S, _V, _F, _Q = range(len(LABELS))
 
 
-def is_on_time(features: Features) -> np.ndarray:
+def is_on_time(features: Features, margin: float | np.ndarray) -> np.ndarray:
     """With no slower beat in sight, nothing tells an S beat from a normal one with a small P wave."""
-    return (features["early_0.9"] > -0.05) & (features["sudden_start"] + features["sudden_end"] == 0)
+    return (features["early_0.9"] > -margin) & (features["sudden_start"] + features["sudden_end"] == 0)
 
 
 def label_logits(shapes: Shapes) -> np.ndarray:
     features = beat_features(shapes)
     logits = networks.run_dense("labels", features)
-    logits[is_on_time(features), _S] = -np.inf
+    # In a tachycardia the P wave hides in the T wave, so timing alone must be convincing.
+    margin = np.where(features["rr"] - features["early_0.9"] < np.log(0.45), 0.2, 0.09)
+    logits[is_on_time(features, margin), _S] = -np.inf
     return logits
 
 

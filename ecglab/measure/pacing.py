@@ -6,7 +6,7 @@ import pandas as pd
 from ecglab.measure.windows import batches, gather, running_sum
 
 _LOWEST_RATE_HZ = 200.0  # below it, a spike looks like any narrow wave
-_WIDE_MS = 120.0
+_WIDE_MS = 105.0
 _NEIGHBOURS = 10
 
 

@@ -10,10 +10,11 @@ from ecglab.measure.artefacts import is_artefact
 from ecglab.measure.cleaning import clean
 from ecglab.measure.episodes import episode_table
 from ecglab.measure.fibrillation import af_logits, af_spans
-from ecglab.measure.gaps import bridge, flat_stretches
+from ecglab.measure.gaps import bridge, dropouts, flat_stretches
 from ecglab.measure.labels import choose_labels, is_conducted, label_logits
 from ecglab.measure.methods import METHODS, Progress
 from ecglab.measure.pacing import is_paced
+from ecglab.measure.plausibility import check_heartbeat
 from ecglab.measure.shapes import Shapes, beat_shapes
 from ecglab.measure.table import beat_table, with_intervals
 from ecglab.measure.windows import merge, touches, without
@@ -61,10 +62,9 @@ def measure_lead(
     gaps = merge(np.concatenate([gaps, flat_stretches(raw, fs, len(marks.positions))]))
     real = ~touches(gaps[gaps[:, 1] - gaps[:, 0] > _QRS_HALF_S * fs], marks.positions, marks.positions)
     positions, bounds = marks.positions[real], _hide_damaged_waves(marks.bounds[real], gaps)
-    unreadable = merge(np.concatenate([gaps, marks.unreadable]))
+    unreadable = merge(np.concatenate([gaps, marks.unreadable, dropouts(raw, fs, positions)]))
+    check_heartbeat(raw, fs, positions, unreadable)
     readable = ~touches(unreadable, positions - _QRS_HALF_S * fs, positions + _QRS_HALF_S * fs)
-    if not readable.any():
-        raise InputError("No heartbeat was found. Check that this is an ECG waveform, and its lead and sampling rate.")
 
     beats = with_intervals(beat_table(cleaned, fs, positions, bounds), unreadable / fs)
     labels, af_s = _label(beat_shapes(cleaned, fs, beats), beats["time_s"].to_numpy(), readable, len(signal) / fs)

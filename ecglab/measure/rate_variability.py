@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecglab.measure.table import trusted_intervals
+from ecglab.measure.windows import running_quantile
 
 BANDS_HZ = {"lf_ms2": (0.04, 0.15), "hf_ms2": (0.15, 0.4)}
 
@@ -25,8 +26,12 @@ def heart_rate(beats: pd.DataFrame) -> float | None:
 
 
 def nn_intervals(beats: pd.DataFrame) -> pd.Series:
-    """The interval in ms before each beat, where both its beats are valid and normal; missing elsewhere."""
-    return trusted_intervals(beats, ("N",))
+    """The interval in ms before each beat, where both its beats are valid and normal; missing elsewhere.
+
+    One that is 1.75 times the median of those around it is a pause or hides a missed beat, and is left out too.
+    """
+    intervals = trusted_intervals(beats, ("N",))
+    return intervals.where(intervals < 1.75 * running_quantile(intervals.to_numpy(float), 10))
 
 
 def _stretches(beats: pd.DataFrame) -> list[tuple[np.ndarray, np.ndarray]]:
