@@ -11,7 +11,7 @@ MODELS = Path(__file__).parents[1] / "models"
 
 # Blocks start on the networks' coarsest grid and overlap by more than they can see, so a cut changes nothing.
 _GRID = 32
-BLOCK = 512 * _GRID
+BLOCK = 1024 * _GRID
 _HALO = 24 * _GRID
 
 

@@ -71,8 +71,12 @@ def _wrong_widths(fs: float, factor: float) -> InputError:
 
 def refuse_too_fast(signal: np.ndarray, fs: float, positions: np.ndarray) -> None:
     """The detector would find every second beat of a mouse, so three excerpts are also read in slow motion."""
-    if len(positions) > _CONVINCING_RUN and (bpm := 60 * fs / np.median(np.diff(positions))) > FASTEST_BPM:
-        raise _wrong_rate(bpm, fs)
+    if len(positions) > _CONVINCING_RUN:
+        usual = np.median(np.diff(positions))
+        if (bpm := 60 * fs / usual) > FASTEST_BPM:
+            raise _wrong_rate(bpm, fs)
+        if bpm < 110 and len(positions) * usual > 0.9 * len(signal) and len(signal) > 120 * fs:
+            return  # minutes of calm beats from end to end
     fast = []
     for places in ((0.5, 0.2), (0.8,)):
         rates = (_steady_rate(signal, fs, fs / 3, place) for place in places)
