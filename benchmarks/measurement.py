@@ -108,7 +108,8 @@ def ectopy() -> Iterator[Row]:
 def af() -> Iterator[Row]:
     with open(splits.folder("cinc2017") / "REFERENCE.csv") as file:
         rhythm = dict(csv.reader(file))
-    verdicts, p_waves = [], []
+    verdicts = []
+    p_waves: list[bool] = []
     for name in splits.held_out("cinc2017"):
         signal, fs, _ = _main_lead("cinc2017", name)
         try:

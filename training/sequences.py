@@ -106,7 +106,7 @@ def holter_sequences(rng: np.random.Generator) -> Iterator[Sequence]:
                     i, j = match_beats(reference["sample"], beats["sample"], fs)
                     labels = np.full(len(beats), Q)  # what is no beat at all cannot be classified
                     labels[j] = reference["label"].map(LABELS.index).to_numpy()[i]
-                    notes = recording.annotations
+                    notes: pd.DataFrame = recording.annotations
                     flutter = notes.loc[notes["symbol"].isin(["[", "]"]), "sample"]
                     labels[np.searchsorted(flutter, beats["sample"]) % 2 == 1] = UNKNOWN
                     af = af_at(notes, beats["sample"].to_numpy())

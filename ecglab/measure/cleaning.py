@@ -19,7 +19,8 @@ def _hum_lines(signal: np.ndarray, fs: float) -> dict[float, float]:
     starts = np.unique(np.linspace(0, len(signal) - width, min(48, len(signal) // width + 1)).astype(int))
     rows = np.array([signal[start : start + width] for start in starts], float)
     power = (np.abs(np.fft.rfft((rows - rows.mean(axis=1, keepdims=True)) * np.hanning(width))) ** 2).mean(axis=0)
-    hertz, lines = np.fft.rfftfreq(width, 1 / fs), {}
+    hertz = np.fft.rfftfreq(width, 1 / fs)
+    lines: dict[float, float] = {}
     near = max(0.5, fs / width)
     for nominal in (50.0, 60.0, 100.0, 120.0, 150.0, 180.0):
         if nominal > 60 and (nominal >= fs / 2 or not any(nominal % mains == 0 for mains in lines)):

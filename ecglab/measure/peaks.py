@@ -69,7 +69,7 @@ def _slow_wave(clean: np.ndarray, fs: float, on: np.ndarray, off: np.ndarray, sp
                 sign * top,
             )
     up = points_up(height[0], height[1])
-    return np.clip(np.where(up, *position), on, off), np.where(up, *value)
+    return np.clip(np.where(up, position[0], position[1]), on, off), np.where(up, value[0], value[1])
 
 
 def _qrs(clean: np.ndarray, fs: float, on: np.ndarray, off: np.ndarray, level: np.ndarray) -> dict[str, Peak]:
