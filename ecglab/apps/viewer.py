@@ -167,7 +167,7 @@ class Viewer:
         end_s = self.start_s + self.width_s
         legend = {"x": 1, "xanchor": "right", "y": 1, "yref": "paper", "font": {"size": 12}}
         layout = {
-            "margin": {"l": 64, "r": 24, "t": 26, "b": 46, "autoexpand": False},
+            "margin": {"l": 64, "r": 24, "t": 26, "b": 50, "autoexpand": False},
             "dragmode": "pan",
             "legend": legend,
         }

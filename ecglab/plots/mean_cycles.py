@@ -69,7 +69,7 @@ def mean_cycle(
         kinds = np.full(len(kept), "") if labels is None else np.asarray(labels)[kept]
         for kind in sorted(set(kinds), key=lambda kind: (kind != "N", kind)):
             group = np.pad(table[kept[kinds == kind]][:, shown].astype(float), ((0, 0), (0, 1)), constant_values=np.nan)
-            line = {"color": theme.translucent(theme.LABEL_COLOURS.get(kind, theme.MUTED), 0.35), "width": 0.8}
+            line = {"color": theme.translucent(theme.LABEL_COLOURS.get(kind, theme.MUTED), 0.45), "width": 0.8}
             traces.append(
                 {"x": np.tile(np.append(time, np.nan), len(group)).astype("f4"), "y": group.ravel().astype("f4")}
                 | {"mode": "lines", "line": line, "hoverinfo": "skip", "name": theme.LABEL_NAMES.get(kind, "cycles")}
