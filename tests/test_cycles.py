@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ecglab import InputError, cyclic
+from ecglab import InputError, cyclic, plots
 from ecglab.cyclic import Cycles
 
 FS = 200.0
@@ -299,3 +299,15 @@ def test_variability_functions_bridge_an_artefact_in_amplitude_but_not_in_time()
 def test_bad_input_is_named(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_figures_of_zones_overlays_and_detections():
+    ecg = cyclic.synthetic_ecg(10, rhythm="bigeminy")
+    shapes = plots.zones(ecg.signal, ecg.fs, ecg.cycles, 0, 1.5).layout.shapes
+    assert sum(shape.type == "path" for shape in shapes) == 7
+    assert [shape.x0 for shape in shapes if shape.type == "line"] == list(ecg.cycles.borders[1, :2])
+    curves = plots.overlay(cyclic.align_cycles(ecg.signal, ecg.fs, ecg.cycles, peak=True)).data[0]
+    assert curves.x[np.nanargmax(curves.y)] == 0
+    figure = plots.detections(ecg, {"mine": [360, 720, 3000]}, 0, 3)
+    assert list(figure.data[-1].x) == [1, 2]
+    assert len(figure.layout.shapes) == (ecg.beats["time_s"] < 3).sum()

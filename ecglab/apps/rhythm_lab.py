@@ -14,7 +14,7 @@ from ecglab.apps.shell import Dashboard, card, columns, row, styled
 from ecglab.plots.theme import INK, unvalidated
 from ecglab.report import markup
 
-_SLIDERS = {
+_SLIDERS: dict[str, dict[str, tuple[str, float, float, float]]] = {
     "Heart": {
         "rate_bpm": ("Rate (bpm)", 30, 220, 5),
         "variability": ("Rhythm variability (%)", 0, 20, 0.5),
@@ -44,14 +44,16 @@ def _slider(label: str, low: float, high: float, step: float) -> widgets.FloatSl
     )
 
 
-def _panel(title: str, height: int = 232) -> dict[str, Any]:
+def _panel(title: str, height: int = 220) -> dict[str, Any]:
     return {"title": title, "height": height, "layout": dict(_COMPACT)}
 
 
-def _mean(title: str, moments: cyclic.Moments, true: cyclic.Moments, ylim: tuple[float, float]) -> go.Figure:
-    spread = np.sqrt(moments.variance)
+def _mean(title: str, moments: cyclic.Moments, found: Experiment, ylim: tuple[float, float]) -> go.Figure:
+    spread, true = np.sqrt(moments.variance), found.true
+    # A high-pass filter removes the cycle's level, which means nothing. The true curve is set on the same PQ segment.
+    level = found.adaptive.by_zone().loc["PQ", "mean"] - true.by_zone().loc["PQ", "mean"]
     return plots.lines(
-        {"mean": (1000 * moments.time_s, moments.mean), "true": (1000 * true.time_s, true.mean)},
+        {"mean": (1000 * moments.time_s, moments.mean), "true": (1000 * true.time_s, true.mean + level)},
         bands={"mean": (moments.mean - spread, moments.mean + spread)},
         dashed=["true"],
         colours={"true": plots.PALETTE[1]},
@@ -68,18 +70,16 @@ def _figures(found: Experiment) -> dict[str, go.Figure]:
     high = max((each.mean + np.sqrt(each.variance)).max() for each in means)
     ylim = min(low, -0.4) - 0.05, max(high, 1.2) + 0.05
     typical, rhythm = found.rhythm.median(), found.rhythm.dropna()
-    axes = {"xlabel": "Time (s)", "ylabel": "T(t, 1) (s)", "xlim": (0, DURATION_S)}
+    axes: dict[str, Any] = {"xlabel": "Time (s)", "ylabel": "T(t, 1) (s)", "xlim": (0, DURATION_S)}
     room = min(0.7 * typical, 0.95 * rhythm.min()), max(1.3 * typical, 1.05 * rhythm.max())
     spectrum, true = cyclic.fourier(found.adaptive.mean), cyclic.fourier(found.true.mean).amplitude[1 : _HARMONICS + 1]
-    harmonics = plots.spectrum(
-        spectrum, harmonics=_HARMONICS, xlabel="Harmonic", **_panel("Harmonics of the adaptive mean")
-    )
+    harmonics = plots.spectrum(spectrum, harmonics=_HARMONICS, xlabel="Harmonic", **_panel("Its harmonics"))
     line = {"color": plots.PALETTE[1], "dash": "dash", "width": 2}
     harmonics.add_scatter(x=np.arange(1, len(true) + 1), y=true, mode="lines", line=line, name="true")
     return {
-        "rhythm": plots.lines(rhythm, colours={"": INK}, ylim=room, **axes, **_panel("The rhythm function", 205)),
-        "fixed": _mean("Fixed-period mean", found.fixed, found.true, ylim),
-        "adaptive": _mean("Rhythm-adaptive mean", found.adaptive, found.true, ylim),
+        "rhythm": plots.lines(rhythm, colours={"": INK}, ylim=room, **axes, **_panel("The rhythm function", 200)),
+        "fixed": _mean("Fixed-period mean", found.fixed, found, ylim),
+        "adaptive": _mean("Rhythm-adaptive mean", found.adaptive, found, ylim),
         "harmonics": harmonics,
     }
 
@@ -127,9 +127,7 @@ class RhythmLab:
             panel += [row(heading, self.controls["filter"]) if title == "Filter" else heading]
             panel += [self.controls[name] for name in group]
         again = board.button("Draw again", self._draw_again, hint="The same settings, with other random numbers")
-        key = (
-            "Band: ± 1 SD. Dashed: the true mean cycle, before noise and filter. Wave borders are the simulator's own."
-        )
+        key = "Purple: AF. Band: ± 1 SD. Dashed: the truth, before noise and filter. Wave borders are the simulator's."
         results = card(
             columns(signal, rhythm, widths="3fr 2fr"),
             columns(*means),
@@ -137,9 +135,7 @@ class RhythmLab:
             self.tiles,
             self.verdicts,
         )
-        self.widget = board.page(
-            row(self.preset, styled(again, "apart")), self.note, columns(card(*panel), results, widths="230px 1fr")
-        )
+        self.widget = board.page(self.preset, self.note, columns(card(*panel, again), results, widths="230px 1fr"))
         with board.working():
             self._load_preset()
 
@@ -178,9 +174,11 @@ class RhythmLab:
     def _look_at(self, time_s: float) -> None:
         self.start_s = float(np.clip(time_s - _WINDOW_S / 2, 0, DURATION_S - _WINDOW_S))
         window, ecg = (self.start_s, self.start_s + _WINDOW_S), self.experiment.ecg
-        marks = {"beats": ecg.beats[["sample", "label"]], "episodes": ecg.episodes}
+        marks: dict[str, Any] = {"beats": ecg.beats[["sample", "label"]], "episodes": ecg.episodes}
         self.canvases["signal"].show(
-            plots.signal(self.experiment.signal, FS, *window, **marks, **_panel("The simulated signal", 205))
+            plots.signal(
+                self.experiment.signal, FS, window[0], window[1], **marks, **_panel("The simulated signal", 200)
+            )
         )
         self.canvases["rhythm"].highlight = list(window)
 

@@ -62,7 +62,8 @@ def beat_times(
     sinus = np.exp(variability * _sway(np.arange(count) * period_s, swaying) - variability**2 / 2)
     sinus = np.ones(count) if rhythm == "atrial flutter" else sinus
     irregular = np.exp(_AF_VARIABILITY * chaos.standard_normal(count) - _AF_VARIABILITY**2 / 2)
-    time, before, rows = min(0.5, 0.25 + period_s / 2), "N", []
+    time, before = min(0.5, 0.25 + period_s / 2), "N"
+    rows: list[tuple[float, str, bool, float]] = []
     for label, steady, erratic in zip(
         labels, (period_s * sinus).tolist(), (period_s * irregular).tolist(), strict=True
     ):

@@ -41,7 +41,8 @@ def fit_dependence(durations: np.ndarray, amplitudes: np.ndarray, follows: np.nd
     scores, loadings = left[:, real] * np.sqrt(len(table)), sizes[real, None] * right[real]
     pairs = np.flatnonzero(follows)
     if not len(pairs) or not real.any():
-        return Dependence(loadings, *np.empty((2, 0, len(loadings))), np.empty(0))
+        nothing = np.empty((0, len(loadings)))
+        return Dependence(loadings, nothing, nothing, np.empty(0))
 
     # With a predictor for every cycle it would replay the record. So they are few, the most telling first:
     # the last sample, which joins the cycles up, the cycle's length, the zones, and the main components.

@@ -69,6 +69,6 @@ def exact_segmentation(
         if mismatch[best] <= tolerance:
             starts.append(best)
             others += [first] if best - first >= width - 1 else []
-        else:
+        elif np.isfinite(mismatch[best]):  # At the record's very end, there is no telling.
             others += [first, stop - 1] if stop - first >= width else [first + distance[first:stop].argmin()]
     return Segmentation(np.array(starts, int), np.array(others, int), float(fs))

@@ -79,7 +79,7 @@ def _checked(signal: ArrayLike, fs: float, cycles: Cycles, lengths: ArrayLike | 
     samples = checked_signal(signal, fs, cycles)
     counts = zone_lengths(cycles, fs) if lengths is None else np.asarray(lengths, int)
     if counts.shape != (len(cycles.zones),) or (counts < 1).any():
-        raise InputError(f"lengths must be {len(cycles.zones)} positive numbers, one for each zone; got {lengths}.")
+        raise InputError(f"lengths must be {len(cycles.zones)} positive numbers, one for each zone; got {counts}.")
     return samples, counts
 
 

@@ -1,7 +1,7 @@
 """Results in, plotly figures out. Every figure has one theme, labelled axes, and a line that names its data."""
 
 from ecglab.plots.charts import bars, boxes, heatmap, histogram, lines, scatter
-from ecglab.plots.classifiers import accuracies, confusion, curves, reliability
+from ecglab.plots.classifiers import accuracies, confusion, curves, reliability, sketch
 from ecglab.plots.detectors import detector_threshold, split_scores
 from ecglab.plots.distributions import autocorrelation, distribution, qq
 from ecglab.plots.explanations import beeswarm, shap_bars, waterfall
@@ -11,7 +11,7 @@ from ecglab.plots.label_rows import label_rows
 from ecglab.plots.layouts import beside, grid, stack
 from ecglab.plots.mean_cycles import cycles, mean_cycle, variance
 from ecglab.plots.overviews import hrv, overview
-from ecglab.plots.segments import overlay, zones
+from ecglab.plots.segments import detections, overlay, zones
 from ecglab.plots.series import avf, rhythm, tvf
 from ecglab.plots.theme import EPISODE_COLOURS, LABEL_COLOURS, PALETTE, WAVE_COLOURS, ZONE_COLOURS, figure, source_of
 from ecglab.plots.traces import leads, signal, trace
@@ -32,6 +32,7 @@ __all__ = [
     "confusion",
     "curves",
     "cycles",
+    "detections",
     "detector_threshold",
     "distribution",
     "figure",
@@ -54,6 +55,7 @@ __all__ = [
     "shade",
     "shap_bars",
     "signal",
+    "sketch",
     "source_of",
     "spectra",
     "spectrum",

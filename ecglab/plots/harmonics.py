@@ -19,8 +19,8 @@ def spectrum(
     """Amplitudes of harmonics 1 to `harmonics`, of one spectrum or several by name. Harmonic 0 is only the level."""
     named = data if isinstance(data, Mapping) else {"": data}
     table = pd.DataFrame({name: pd.Series(each.amplitude) for name, each in named.items()}).loc[1:harmonics]
-    about = {"title": "The amplitude spectrum", "xlabel": "Harmonic (turns in a cycle)"}
-    return bars(table, **about | {"ylabel": f"Amplitude ({units})"} | options)
+    about: dict[str, Any] = {"xlabel": "Harmonic (turns in a cycle)", "ylabel": f"Amplitude ({units})"}
+    return bars(table, title=options.pop("title", "The amplitude spectrum"), **about | options)
 
 
 def spectra(data: Analysis | Moments, *, harmonics: int = 40, units: str = "mV", **options: Any) -> go.Figure:
@@ -29,4 +29,4 @@ def spectra(data: Analysis | Moments, *, harmonics: int = 40, units: str = "mV",
         return spectra(_moments(data), harmonics=harmonics, units=data.units, **{"source": data} | options)
     mean = spectrum(fourier(data.mean), harmonics=harmonics, units=units, title="Mean cycle", height=320)
     spread = spectrum(fourier(data.variance), harmonics=harmonics, units=f"{units}²", title="Variance", height=320)
-    return stack(mean, spread, **{"title": "Amplitude spectra"} | options)
+    return stack(mean, spread, title=options.pop("title", "Amplitude spectra"), **options)

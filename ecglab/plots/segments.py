@@ -1,5 +1,6 @@
-"""A signal cut into its zones, and its cycles laid over one another unstretched."""
+"""Segmentation: the beats that were found, a signal's zones, and its cycles laid over one another."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,11 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from ecglab.cyclic import Cycles
+from ecglab.io import Recording
+from ecglab.measure import reference_beats
 from ecglab.plots import theme
 from ecglab.plots.decimation import evenly
-from ecglab.plots.guides import guide, span_shape
+from ecglab.plots.guides import guide, points, span_shape
 from ecglab.plots.traces import signal
 
 
@@ -18,7 +21,8 @@ def zones(
     values: ArrayLike, fs: float, cycles: Cycles, start_s: float = 0.0, end_s: float | None = None, **options: Any
 ) -> go.Figure:
     """A stretch of any cyclic signal with its zones tinted. A dotted border was imputed. Options are `signal`'s."""
-    figure = signal(values, fs, start_s, end_s, **{"title": "Cycles and their zones"} | options)
+    options.setdefault("title", "Cycles and their zones")
+    figure = signal(values, fs, start_s, end_s, **options)
     start_s, end_s = figure.layout.xaxis.range
     seen = cycles[(cycles.borders[:, -1] > start_s) & (cycles.borders[:, 0] < end_s)]
     for column, (zone, colour) in enumerate(theme.colours_for(cycles.zones).items()):
@@ -36,5 +40,30 @@ def overlay(aligned: pd.DataFrame, *, most: int = 80, units: str = "mV", **optio
     time = np.tile(np.append(1000 * aligned.columns.to_numpy(float), np.nan), len(rows)).astype("f4")
     line = {"color": theme.translucent(theme.PALETTE[0], 0.4), "width": 0.8}
     curves = {"x": time, "y": rows.ravel(), "mode": "lines", "line": line, "hoverinfo": "skip", "showlegend": False}
-    about = {"title": "Cycles, shifted to coincide", "xlabel": "Time from the common instant (ms)"}
-    return theme.figure([curves], **about | {"ylabel": f"Amplitude ({units})"} | options)
+    about: dict[str, Any] = {"title": "Cycles, shifted to coincide", "xlabel": "Time from the common instant (ms)"}
+    return theme.figure([curves], ylabel=options.pop("ylabel", f"Amplitude ({units})"), **about | options)
+
+
+def detections(
+    recording: Recording,
+    found: Mapping[str, ArrayLike],
+    start_s: float = 0.0,
+    end_s: float | None = None,
+    **options: Any,
+) -> go.Figure:
+    """The first lead, under a row of dots for each detector's sample numbers. Annotated beats are dotted lines."""
+    about: dict[str, Any] = {"title": "Beats found", "source": recording}
+    figure = signal(recording.lead(0), recording.fs, start_s, end_s, **about | options)
+    (start_s, end_s), (low, high) = figure.layout.xaxis.range, figure.layout.yaxis.range
+
+    def in_view(samples: ArrayLike) -> np.ndarray:
+        times = np.asarray(samples) / recording.fs
+        return times[(times >= start_s) & (times <= end_s)]
+
+    if recording.annotations is not None:
+        guide(figure, x=in_view(reference_beats(recording.annotations)["sample"]))
+    step = 0.09 * (high - low)
+    for row, (name, colour) in enumerate(theme.colours_for(found).items()):
+        times = in_view(found[name])
+        points(figure, times, np.full(len(times), high + (len(found) - row - 1) * step), label=name, colour=colour)
+    return figure.update_yaxes(range=(low, high + len(found) * step))
