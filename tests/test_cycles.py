@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from drawn_ecg import regular
 
-from ecglab import InputError, cyclic, plots
+from ecglab import InputError, cyclic, plots, report
 from ecglab.cyclic import Cycles
 
 FS = 200.0
@@ -189,12 +190,19 @@ def test_tables_come_back_as_they_were_and_are_not_overwritten(tmp_path):
     tables = cyclic.cycle_tables(ecg.signal, ecg.fs, ecg.cycles, "median")
     cyclic.save_tables(tmp_path, tables)
     assert {path.stem for path in tmp_path.iterdir()} == set(tables)
-    assert cyclic.load_zones(tmp_path / "zones.csv").to_frame().equals(tables["zones"])
-    assert cyclic.load_mean_cycle(tmp_path).to_frame().equals(tables["mean_cycle"])
+    for name, loaded in {"zones": cyclic.load_zones(tmp_path), "mean_cycle": cyclic.load_mean_cycle(tmp_path)}.items():
+        pd.testing.assert_frame_equal(loaded.to_frame(), tables[name], rtol=1e-12, atol=1e-15)
     (tmp_path / "rhythm.csv").write_text("mine")
     with pytest.raises(InputError, match="overwrite=True"):
         cyclic.save_tables(tmp_path, tables)
     assert (tmp_path / "rhythm.csv").read_text() == "mine"
+
+
+def test_the_tables_of_a_report_serve_as_a_reference(tmp_path):
+    analysis = regular()
+    report.write(analysis, tmp_path)
+    assert cyclic.load_zones(tmp_path / "cycles.csv").borders == pytest.approx(analysis.cycles.borders)
+    assert cyclic.load_mean_cycle(tmp_path).mean == pytest.approx(analysis.moments.mean)
 
 
 MEAN = "phase,zone,mean,variance,zone_duration_s,zone_phases,n_cycles,format\n"

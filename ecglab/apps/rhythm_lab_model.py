@@ -45,8 +45,8 @@ PRESETS = {
         "An early beat and its pause are a dip and a spike in the rhythm function. Its shape widens the adaptive band.",
     ),
     "Atrial fibrillation": (
-        Settings(rate_bpm=100, af=100),
-        "The rhythm function is erratic, and the mean cycle has no P wave. Erratic throughout can still be stationary.",
+        Settings(rate_bpm=120, af=100),
+        "The P wave is gone. Evenly erratic is still stationary, though about one draw in twenty fails by chance.",
     ),
     "AF sets in": (
         Settings(af=50),

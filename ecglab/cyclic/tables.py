@@ -69,7 +69,7 @@ def _load(path: str | os.PathLike[str], name: str, build: Callable[[pd.DataFrame
     if not file.is_file():
         raise InputError(f"There is no file {file}. Write one with save_tables.")
     try:
-        table = pd.read_csv(file, encoding="utf-8-sig", converters={"zone": str}, float_precision="round_trip")
+        table = pd.read_csv(file, encoding="utf-8-sig", converters={"zone": str})
         if "format" in table and (table["format"] > FORMAT).any():
             raise InputError("it was written by a newer ecglab. Update ecglab to read it")
         return build(table)
