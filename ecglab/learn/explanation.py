@@ -10,7 +10,7 @@ import pandas as pd
 from ecglab.errors import InputError, require
 from ecglab.learn.classifier import Classifier, standardised
 from ecglab.learn.labelled import numbers_of
-from ecglab.learn.scorers import Layers, Trees
+from ecglab.learn.scorers import Layers, Trees, shapley
 
 _ORDERS = 10
 
@@ -62,13 +62,11 @@ def _of_layers(layers: Layers, rows: np.ndarray, seed: int) -> tuple[np.ndarray,
     average = np.zeros((1, rows.shape[1]))
     if len(layers.weights) == 1:
         return rows[:, :, None] * layers.weights[0], layers.biases[0]
-    explainer = require("shap", "automl").PermutationExplainer(layers.scores, average, seed=seed)
-    values = explainer(rows.astype(float), max_evals=_ORDERS * (2 * rows.shape[1] + 1), silent=True).values
-    return np.reshape(values, (*rows.shape, -1)), layers.scores(average)[0]
+    return np.array([shapley(layers.scores, row, average[0], _ORDERS, seed) for row in rows]), layers.scores(average)[0]
 
 
 def explain(model: Classifier, features: Any, *, seed: int = 0) -> Explanation:
-    """The SHAP values of `model.log_odds` for each row of `features`. It needs the `automl` extra.
+    """The SHAP values of `model.log_odds` for each row of `features`. Trees need the `automl` extra.
 
     Trees are explained exactly, against their training rows. A linear model is explained exactly, against the average
     training row. So is an MLP, but over ten random orders of the features. The values add up in every case.

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ecglab.learn import archive
-from ecglab.learn.scorers import Trees, logistic
+from ecglab.learn.scorers import Trees, logistic, shapley
 
 QUESTIONS = ("arrhythmia", "shape", "rate")
 TWELVE_LEAD, SINGLE_LEAD = "12-lead", "single-lead"
@@ -88,18 +88,14 @@ class FourClasses:
         return np.column_stack([sinus * (1 - rate), sinus * rate, rhythm, (1 - rhythm) * shape])
 
     def contributions(self, row: np.ndarray, code: int, orders: int = 1) -> tuple[float, np.ndarray]:
-        """The contrast's log-odds of class `code`, and the Shapley values that lead from there to this row's.
+        """The contrast's log-odds of class `code`, and the Shapley values that lead from there to this row's."""
 
-        Features take the row's values one by one, in each of `orders` fixed orders and in its reverse. That is exact
-        where features act alone or in pairs, and the values always add up.
-        """
-        count, random = len(row), np.random.default_rng(0)
-        places = np.array([random.permutation(count) for _ in range(orders)])
-        places = np.vstack([places, count - 1 - places])
-        switched = places[:, None, :] < np.arange(count + 1)[:, None]
-        chance = self.probabilities(np.where(switched, row, self.contrasts[code]).reshape(-1, count))[:, code]
-        log_odds = (np.log(chance) - np.log1p(-chance)).reshape(len(places), -1)
-        return float(log_odds[0, 0]), np.take_along_axis(np.diff(log_odds), places, axis=1).mean(axis=0)
+        def log_odds(rows: np.ndarray) -> np.ndarray:
+            chance = self.probabilities(rows)[:, code]
+            return np.log(chance) - np.log1p(-chance)
+
+        contrast = self.contrasts[code]
+        return float(log_odds(contrast[None])[0]), shapley(log_odds, row, contrast, orders)[:, 0]
 
     def save(self, path: Path) -> None:
         arrays = {name: getattr(self, name) for name in _ARRAYS}

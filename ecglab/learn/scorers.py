@@ -1,5 +1,6 @@
 """Fitted models as plain arrays, which NumPy alone can run and which will open with any later library."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,3 +60,20 @@ class Layers:
 
 def logistic(log_odds: np.ndarray) -> np.ndarray:
     return np.exp(-np.logaddexp(0, -log_odds))
+
+
+def shapley(
+    output: Callable[[np.ndarray], np.ndarray], row: np.ndarray, contrast: np.ndarray, orders: int, seed: int = 0
+) -> np.ndarray:
+    """Each feature's share, for each column of `output`, of the change from the row `contrast` to `row`.
+
+    Features switch one by one, in each of `orders` random orders and in its reverse. That is exact where they act
+    alone or in pairs, and the shares always add up. SHAP's own permutation explainer does the same, but takes many
+    seconds to compile, and is not installed without the automl extra.
+    """
+    count, random = len(row), np.random.default_rng(seed)
+    places = np.array([random.permutation(count) for _ in range(orders)])
+    places = np.vstack([places, count - 1 - places])
+    mixed = np.where(places[:, None, :] < np.arange(count + 1)[:, None], row, contrast)
+    changes = np.diff(output(mixed.reshape(-1, count)).reshape(len(places), count + 1, -1), axis=1)
+    return np.take_along_axis(changes, places[:, :, None], axis=1).mean(axis=0)

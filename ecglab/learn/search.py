@@ -38,7 +38,7 @@ _QUICK: dict[str, dict[str, Any]] = {
     "gbc": {"n_estimators": 25, "learning_rate": 0.2, "max_features": "sqrt"},
     "mlp": {"hidden_layer_sizes": (32,), "max_iter": 60, "learning_rate_init": 0.005},
 }
-_PYCARET_METRICS = dict(zip(("Accuracy", "Our AUC", "Recall", "Prec.", "F1", "Kappa", "MCC"), METRICS, strict=True))
+_PYCARET_METRICS = dict(zip(("Accuracy", "AUC", "Recall", "Prec.", "F1", "Kappa", "MCC"), METRICS, strict=True))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,6 +82,12 @@ def _contained() -> Iterator[None]:
             del os.environ[variable]
 
 
+def _auc(pipeline: Any, rows: pd.DataFrame, truth: pd.Series) -> float:
+    has_probabilities = hasattr(pipeline.steps[-1][1], "predict_proba")
+    scores = pipeline.predict_proba(rows) if has_probabilities else pipeline.decision_function(rows)
+    return weighted_auc(np.asarray(truth), scores)
+
+
 def _experiment(train: Labelled, test: Labelled, fold: np.ndarray, seed: int) -> Any:
     from sklearn.model_selection import PredefinedSplit
 
@@ -102,9 +108,8 @@ def _experiment(train: Labelled, test: Labelled, fold: np.ndarray, seed: int) ->
         n_jobs=1,
         **dict.fromkeys(["html", "verbose", "system_log", "memory"], False),
     )
-    # PyCaret's own AUC is 0 for a model without probabilities.
-    experiment.remove_metric("auc")
-    experiment.add_metric("our_auc", "Our AUC", weighted_auc, target="threshold")
+    # PyCaret shows an AUC of 0 for several models, and for a metric added by `add_metric` too.
+    experiment._all_metrics["auc"].scorer = _auc
     return experiment
 
 
@@ -112,7 +117,7 @@ def _candidate(key: str, seed: int, quick: bool) -> tuple[Any, dict[str, Any]]:
     settings = _QUICK.get(key, {}) if quick else {}
     if key == "xgboost":  # PyCaret does not recognise the xgboost-cpu package
         return require("xgboost", "automl").XGBClassifier(random_state=seed, n_jobs=1, verbosity=0), settings
-    return key, settings | {"catboost": {"allow_writing_files": False}, "lightgbm": {"verbose": -1}}.get(key, {})
+    return key, settings | {"catboost": {"allow_writing_files": False}, "lightgbm": {"verbosity": -1}}.get(key, {})
 
 
 def _means(experiment: Any) -> dict[str, float]:

@@ -6,10 +6,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ecglab.learn import CLASS_NAMES
+from ecglab.learn.chapman import Sketch
 from ecglab.plots.charts import bars, heatmap, lines
 from ecglab.plots.guides import guide
 from ecglab.plots.layouts import beside
-from ecglab.plots.theme import MUTED, PALETTE, plain
+from ecglab.plots.theme import INK, MUTED, PALETTE, plain
 
 _SHORT_NAMES = CLASS_NAMES | {"low_risk": "Low risk"}
 _COLOURS = dict(zip(_SHORT_NAMES.values(), (PALETTE[2], PALETTE[0], PALETTE[1], PALETTE[3]), strict=True))
@@ -72,3 +73,18 @@ def accuracies(table: pd.DataFrame, marks: dict[str, float] | None = None, **opt
     for label, value in (marks or {}).items():
         guide(figure, x=value, label=label)
     return figure.update_annotations(xanchor="right")
+
+
+def sketch(stored: Sketch, **options: Any) -> go.Figure:
+    """What `learn.chapman_sketch` keeps of a record: its usual beat in three leads, and its RR intervals."""
+    low, high = stored.beat.min(axis=None), stored.beat.max(axis=None)
+    axes = {"xlabel": "Time (ms)", "ylabel": "Amplitude (mV)", "ylim": (low - 0.1, high + 0.1), "colours": {"": INK}}
+    panels = [lines(values, title=f"Usual beat, {lead}", **axes) for lead, values in stored.beat.items()]
+    intervals = pd.Series(stored.rr_ms, range(1, len(stored.rr_ms) + 1))
+    about = {
+        "title": "RR intervals",
+        "xlabel": "Interval",
+        "ylabel": "RR (ms)",
+        "ylim": (0, 1.2 * max(intervals, default=1)),
+    }
+    return beside(*panels, lines(intervals, markers=True, **about), **{"source": f"Chapman {stored.record}"} | options)

@@ -56,11 +56,11 @@ def beeswarm(explanation: Explanation, name: Any, top: int = 8, **options: Any) 
     return guide(figure(traces, layout=layout, **about | options), x=0)
 
 
-def steps(base: float, moves: Mapping[str, float], **options: Any) -> go.Figure:
+def steps(base: float, moves: Mapping[str, float], start: str = "The average record", **options: Any) -> go.Figure:
     """A waterfall from `base` through each of the named `moves`, in log-odds, down to their sum."""
     sizes = np.array(list(moves.values()), float)
     ends = base + np.append(0, np.cumsum(sizes))
-    names = ["The average record", *map(plain, moves), "<b>This record</b>"]
+    names = [start, *map(plain, moves), "<b>This record</b>"]
     places = np.arange(len(names))
     text = [f"{size:+.2f}".replace("-", "−") for size in sizes]
     traces = [
