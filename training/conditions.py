@@ -76,12 +76,20 @@ def _readings(envelopes: dict[str, Any], cases: list[Case], key: tuple[str, str]
     return pd.DataFrame([{"truth": truth, "closest": closest, **fits} for truth, fits, closest in judged])
 
 
+def _right(readings: pd.DataFrame) -> dict[str, np.ndarray]:
+    return {name: (readings["closest"] == name)[readings["truth"] == name].to_numpy() for name in CONDITIONS}
+
+
+def _counts(readings: pd.DataFrame, data: str) -> dict[str, Any]:
+    chosen = {name: {"right": int(each.sum()), "of": len(each)} for name, each in _right(readings).items()}
+    return {"chosen": chosen, "data": data}
+
+
 def _accuracy(readings: pd.DataFrame, data: str) -> dict[str, Any]:
-    right = [(readings["closest"] == name)[readings["truth"] == name].to_numpy() for name in CONDITIONS]
+    right = _right(readings).values()
     value, low, high = bootstrap(*right, statistic=lambda *groups: np.mean([group.mean() for group in groups]))
-    chosen = {name: {"right": int(each.sum()), "of": len(each)} for name, each in zip(CONDITIONS, right, strict=True)}
     interval = {"balanced_accuracy": value, "low": low, "high": high, "chance": 1 / len(CONDITIONS)}
-    return interval | {"patients": len(readings), "chosen": chosen, "data": data}
+    return interval | {"patients": len(readings)} | _counts(readings, data)
 
 
 def _scores(readings: pd.DataFrame, name: str) -> dict[str, float]:
@@ -101,7 +109,8 @@ def _classifier(patients: list[Case], holter: list[Case], unseen: list[Case], ke
         "features": FEATURES[key],
         "accuracy": _accuracy(readings, f"Chapman, lead II, 10 s; {_FOLDS}-fold cross-validation by patient"),
         "scores": {name: _scores(readings, name) for name in CONDITIONS},
-        "ambulatory": _accuracy(_readings(envelopes, unseen, key), "MIT-BIH DS2, each record's annotated rhythms"),
+        # One patient here has flutter, so a balanced accuracy would swing by a third on that patient alone.
+        "ambulatory": _counts(_readings(envelopes, unseen, key), "MIT-BIH DS2, each record's annotated rhythms"),
         "envelopes": envelopes,
     }
 
@@ -118,9 +127,10 @@ def main() -> None:
     print(f"{len(every) - len(patients)} of {len(every)} Chapman records have too few normal cycles for a reading.")
     for name, classifier in rounded["classifiers"].items():
         print(f"\n{name}\n{pd.DataFrame(classifier['scores']).T.round(2)}")
+        print("Balanced accuracy {balanced_accuracy:.2f} ({low:.2f} to {high:.2f})".format(**classifier["accuracy"]))
         for test in (classifier["accuracy"], classifier["ambulatory"]):
             counts = ", ".join(f"{name} {each['right']}/{each['of']}" for name, each in test["chosen"].items())
-            print("{balanced_accuracy:.2f} ({low:.2f} to {high:.2f}) {data}:".format(**test), counts)
+            print(f"{test['data']}: {counts}")
 
 
 if __name__ == "__main__":

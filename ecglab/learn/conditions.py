@@ -52,11 +52,11 @@ def _summary(aspect: str, closest: str | None, fits: Mapping[str, float], model:
     said = "fits none" if closest is None else f"is closest to {CONDITIONS[closest]}"
     if closest not in (None, "normal") and fits["normal"] >= REJECT:
         said += ", but also lies within the range of sinus rhythm"
-    resting, ambulatory = (model[test]["balanced_accuracy"] for test in ("accuracy", "ambulatory"))
+    right, cases = (sum(each[key] for each in model["ambulatory"]["chosen"].values()) for key in ("right", "of"))
     return (
         f"Of sinus rhythm, atrial fibrillation and flutter, the {aspect} {said}. On other patients this classifier "
-        f"was right for {resting:.0%} of resting and {ambulatory:.0%} of ambulatory ECGs, counting the three "
-        "conditions equally (chance: 33%)."
+        f"was right for {model['accuracy']['balanced_accuracy']:.0%} of resting ECGs, counting the three conditions "
+        f"equally (chance: 33%), and for {right} of {cases} ambulatory ones."
     )
 
 
