@@ -69,7 +69,7 @@ def _load(path: str | os.PathLike[str], name: str, build: Callable[[pd.DataFrame
     if not file.is_file():
         raise InputError(f"There is no file {file}. Write one with save_tables.")
     try:
-        table = pd.read_csv(file, encoding="utf-8-sig", converters={"zone": str})
+        table = pd.read_csv(file, encoding="utf-8-sig", dtype={"zone": str}, keep_default_na=False, na_values=[""])
         if "format" in table and (table["format"] > FORMAT).any():
             raise InputError("it was written by a newer ecglab. Update ecglab to read it")
         return build(table)
@@ -98,7 +98,7 @@ def _moments(table: pd.DataFrame) -> Moments:
     mean, variance, duration, count = (
         table[column].to_numpy(float) for column in ("mean", "variance", "zone_duration_s", "n_cycles")
     )
-    names = table["zone"].to_numpy(str)
+    names = np.array([str(name) for name in table["zone"]])
     if not len(table) or not np.isfinite(mean + variance + duration + count).all() or (variance < 0).any():
         raise InputError("a value is missing, or a variance is negative")
     firsts = np.flatnonzero(np.append(True, names[1:] != names[:-1]))
