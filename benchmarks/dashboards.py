@@ -24,11 +24,11 @@ import ecglab
 from ecglab.course.chapters import dashboards
 
 OPENING_S, CONTROL_MS = 10, 300
-REPEATS = 7
+REPEATS = 5
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 TIMED_CLICK = """async ([label, canvases]) => {
     const shown = [...document.querySelectorAll("button")].filter((each) => each.offsetParent);
-    const button = shown.find((each) => each.textContent.trim().startsWith(label));
+    const button = shown.find((each) => each.textContent.replace(/[‹›]|\\(\\d+\\)/g, "").trim() === label);
     const draws = () => canvases.map((canvas) => document.querySelector(canvas).dataset.draws);
     const before = draws(), start = performance.now();
     button.click();
@@ -40,7 +40,6 @@ TIMED_CLICK = """async ([label, canvases]) => {
     return performance.now() - start;
 }"""
 TRACE, STRIP, CYCLES = ".ecg-trace", ".ecg-strip", ".ecg-cycles"
-TABS = {"Spectra": ".ecg-spectra", "AVF": ".ecg-avf", "TVF": ".ecg-tvf", "HRV": ".ecg-hrv", "Cycles": CYCLES}
 
 
 @contextmanager
@@ -87,11 +86,11 @@ def click_ms(page: Page, label: str, *canvases: str) -> float:
 def controls_ms(page: Page) -> dict[str, float]:
     """Each tab is opened after a correction, so it is computed and drawn anew."""
     times: dict[str, list[float]] = {}
+    steps = [(label, label, [TRACE]) for label in ("Later", "Zoom out", "Zoom in", "Next ectopic beat")]
+    steps += [("Delete a beat", "Delete", [TRACE, STRIP, CYCLES]), steps[-1], ("Relabel a beat", "N", [TRACE, STRIP])]
+    steps += [(f"{tab} tab", tab, [f".ecg-{tab.lower()}"]) for tab in ("Spectra", "AVF", "HRV", "TVF")]
+    steps += [("Undo", "Undo", [TRACE, STRIP])] * 2 + [("Cycles tab", "Cycles", [CYCLES])]
     for _ in range(REPEATS):
-        steps = [(label, label, [TRACE]) for label in ("Later", "Zoom out", "Zoom in", "Next ectopic beat")]
-        steps += [("Delete a beat", "Delete", [TRACE, STRIP, CYCLES])]
-        steps += [(f"{tab} tab", tab, [canvas]) for tab, canvas in TABS.items() if tab != "Cycles"]
-        steps += [("Undo", "Undo", [TRACE, STRIP, TABS["HRV"]]), ("Cycles tab", "Cycles", [CYCLES])]
         for name, label, canvases in steps:
             times.setdefault(name, []).append(click_ms(page, label, *canvases))
     return {name: median(each) for name, each in times.items()}
