@@ -55,6 +55,13 @@ def test_points_of_a_variability_function_know_their_beat():
     assert curve.customdata[np.nanargmax(curve.y)] == pytest.approx(501.3)
 
 
+def test_the_overview_keeps_a_lone_ectopic_beat_of_a_long_record():
+    figure = plots.overview(regular(5000, labels="N" * 3000 + "V" + "N" * 1999, af=[600, 1200]))
+    assert named(figure, "ventricular").x == pytest.approx(2400.5 / 60)
+    assert figure.data[0].y == pytest.approx(75)
+    assert figure.layout.shapes[0].path == "M10.0000,0V1H20.0000V0Z"
+
+
 def test_paper_squares_are_square():
     layout = plots.trace(regular(), paper=True).layout
     assert layout.yaxis.dtick * layout.yaxis.scaleratio == pytest.approx(layout.xaxis.dtick) == 0.2

@@ -40,15 +40,16 @@ def overview(analysis: Analysis, **options: Any) -> go.Figure:
     low, high = (known.min() - 3, known.max() + 3) if len(known) else (50, 100)
     curve = {"x": times / unit_s, "y": rates, "mode": "lines", "line": {"color": theme.INK, "width": 1.2}}
     traces = [curve | {"name": "", "showlegend": False, "hovertemplate": "%{y:.0f} bpm"}]
+    top, lane = high, 0.2 * (high - low)
     for label in "QFSV":
         at = beats.loc[(beats["label"] == label) & beats["valid"], "time_s"].to_numpy()
         if len(at):
             at = at[np.unique(at // (duration_s / _EVENT_BINS), return_index=True)[1]]
-            marker = {"symbol": "line-ns", "size": 7, "line": {"color": theme.LABEL_COLOURS[label], "width": 1.5}}
-            place = {"x": at / unit_s, "y": np.full(len(at), high + (high - low) * 0.2 * (len(traces) - 0.5))}
-            name = theme.LABEL_NAMES[label]
-            traces.append(place | {"mode": "markers", "marker": marker, "name": name, "hoverinfo": "name"})
-    top = high + (high - low) * 0.2 * (len(traces) - 0.8)
+            # One broken line draws far faster than a marker for each tick.
+            place = {"x": np.repeat(at / unit_s, 3), "y": np.tile([top + 0.15 * lane, top + lane, np.nan], len(at))}
+            style = {"mode": "lines", "line": {"color": theme.LABEL_COLOURS[label], "width": 1.5}}
+            traces.append(place | style | {"name": theme.LABEL_NAMES[label], "hoverinfo": "name"})
+            top += lane
     spans = analysis.episodes.assign(**{end: analysis.episodes[end] / unit_s for end in ("start_s", "end_s")})
     shapes, entries = episode_marks(spans, 0, duration_s / unit_s)
     about: dict[str, Any] = {
@@ -57,7 +58,7 @@ def overview(analysis: Analysis, **options: Any) -> go.Figure:
         "xlabel": xlabel,
         "ylabel": "Heart rate (bpm)",
     }
-    frame: dict[str, Any] = {"xlim": (0, duration_s / unit_s), "ylim": (low, top), "height": 300}
+    frame: dict[str, Any] = {"xlim": (0, duration_s / unit_s), "ylim": (low, top + 0.1 * lane), "height": 300}
     layout = {"shapes": shapes, "showlegend": True} | options.pop("layout", {})
     return theme.figure(traces + entries, layout=layout, **about | frame | options)
 
