@@ -22,6 +22,7 @@ def height(found, kind):
 def test_the_presets_show_what_their_notes_say():
     resting, metronome, harsh = preset("Resting heart"), preset("Metronome"), preset("Harsh filter")
     assert height(resting, "fixed") < 0.5 < 0.9 < height(resting, "adaptive")
+    assert list(resting.verdicts()["stationarity"]) == ["stationary", "stationary"]
     assert height(metronome, "fixed") == pytest.approx(height(metronome, "adaptive"), abs=0.03)
     assert metronome.verdicts().loc["TVF", "stationarity"] == "constant"
     assert preset("Extrasystoles").adaptive.variance.mean() > 10 * resting.adaptive.variance.mean()
@@ -79,10 +80,10 @@ def test_a_lecture_in_the_browser(page, serve_app):
     page.get_by_role("button", name="AF sets in").click()
     intervals.get_by_text("non-stationary").wait_for()
     start = "document.querySelector('.ecg-signal .js-plotly-plot')._fullLayout.xaxis.range[0]"
-    page.wait_for_function(f"{start} === 57")
+    page.wait_for_function(f"{start} === 87")
     box = page.locator(".ecg-rhythm").bounding_box()
     page.mouse.click(box["x"] + 0.9 * box["width"], box["y"] + 0.4 * box["height"])
-    page.wait_for_function(f"{start} > 90")
+    page.wait_for_function(f"{start} > 130")
 
     assert page.locator(".ecg-error").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280

@@ -10,7 +10,8 @@ from ecglab.measure import Filter
 from ecglab.measure.table import beat_table, with_intervals
 from ecglab.measure.waves import BOUNDS
 
-DURATION_S, FS = 120.0, 250.0
+# In a shorter record, the unit-root test often cannot tell a swaying rhythm from a wandering one.
+DURATION_S, FS = 180.0, 250.0
 FILTERS = ("Zero-phase", "Forwards only", "None")
 
 
