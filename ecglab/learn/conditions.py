@@ -52,6 +52,9 @@ def _summary(aspect: str, closest: str | None, fits: Mapping[str, float], model:
     said = "fits none" if closest is None else f"is closest to {CONDITIONS[closest]}"
     if closest not in (None, "normal") and fits["normal"] >= REJECT:
         said += ", but also lies within the range of sinus rhythm"
+    if closest == "flutter":
+        others = 1 - model["scores"]["flutter"]["specificity"]
+        said += f". That is weak evidence: {others:.0%} of the patients without flutter fit it too"
     right, cases = (sum(each[key] for each in model["ambulatory"]["chosen"].values()) for key in ("right", "of"))
     return (
         f"Of sinus rhythm, atrial fibrillation and flutter, the {aspect} {said}. On other patients this classifier "
