@@ -14,7 +14,7 @@ from training.questions import fold_models, predicted, training_data
 PUBLISHED = {"accuracy": 0.9187, "auc": 0.9433, "f1": 0.9186}
 PUBLISHED_SIZES = {"healthy": 195, "low_risk": 130, "arrhythmia": 182, "morphological": 144}
 _NAMES = {"accuracy": "Accuracy", "auc": "AUC", "f1": "F1"}
-_REPEATS, _DRAWS = 3, 8
+_REPEATS, _DRAWS = 2, 8
 
 
 def _ladder(features: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
@@ -34,8 +34,8 @@ def _ladder(features: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
 
 def _leaderboards(features: pd.DataFrame, labels: pd.Series, ten: list[str]) -> pd.DataFrame:
     boards = {}
-    for name, table_, quick in (("Ten AVF descriptors of R", features[ten], False), ("All features", features, True)):
-        search = learn.automl(table_, labels, labels.index, quick=quick, tune=5)
+    for name, columns in (("Ten AVF descriptors of R", features[ten]), ("All features", features)):
+        search = learn.automl(columns, labels, labels.index, quick=True, tune=4)
         test = search.test_metrics.loc["accuracy"].add_prefix("test_").to_frame(search.model.name).T
         boards[name] = search.leaderboard.drop(columns="seconds").join(test)
     return pd.concat(boards, names=["features", "model"])

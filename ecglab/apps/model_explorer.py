@@ -88,7 +88,7 @@ class _Leaderboard:
                 markup.paragraph("Switch the features, and compare that change with the gaps between the models."),
                 markup.paragraph(
                     "Classes count by their size, so recall equals accuracy. Guessing gives an AUC of 0.5, and a kappa "
-                    "and MCC of 0. On all features the models were kept small, to save time.",
+                    "and MCC of 0. The models were kept small, to save time.",
                     "hint",
                 ),
                 *(
@@ -107,6 +107,7 @@ class _Detectors:
             key: widgets.Dropdown(options=list(self._scores[key].unique()), description=name)
             for key, name in names.items()
         }
+        self.choices["aspect"].value, self.choices["scaling"].value = "rhythm", "log + scaled + PCA"
         self.threshold = widgets.FloatSlider(
             description="Threshold", continuous_update=False, layout={"width": "420px"}
         )
@@ -114,7 +115,8 @@ class _Detectors:
         hint = markup.paragraph(
             "A one-class detector learns one condition alone, and accepts what resembles it. Move the threshold to the "
             "left: it accepts every patient with the condition, which is all that the dissertation scores, but also "
-            "the normal controls. Specificity is the share of controls that it rejects.",
+            "the normal controls. Specificity is the share of controls that it rejects. An AUC below 0.5 means that "
+            "normal cycles lie nearer the centre of what it learnt than the condition's own.",
         )
         reset = board.button("The detector's own threshold", self.draw)
         controls = (

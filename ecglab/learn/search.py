@@ -38,6 +38,16 @@ _QUICK: dict[str, dict[str, Any]] = {
     "gbc": {"n_estimators": 25, "learning_rate": 0.2, "max_features": "sqrt"},
     "mlp": {"hidden_layer_sizes": (32,), "max_iter": 60, "learning_rate_init": 0.005},
 }
+# PyCaret's own grids reach ensembles that take minutes a fit, and it has none for a model that it does not recognise.
+_RATES = {"learning_rate": [0.05, 0.1, 0.2, 0.3]}
+_SMALL_GRIDS: dict[str, dict[str, list[Any]]] = {
+    "RandomForestClassifier": {"max_depth": [4, 7, None], "min_samples_leaf": [1, 3, 6]},
+    "ExtraTreesClassifier": {"max_depth": [4, 7, None], "min_samples_leaf": [1, 3, 6]},
+    "CatBoostClassifier": {"depth": [2, 3, 5], **_RATES},
+    "XGBClassifier": {"max_depth": [2, 3, 4, 6], "subsample": [0.5, 0.7, 1], **_RATES},
+    "LGBMClassifier": {"num_leaves": [4, 8, 16], **_RATES},
+    "GradientBoostingClassifier": {"max_depth": [2, 3, 4], **_RATES},
+}
 _PYCARET_METRICS = dict(zip(("Accuracy", "AUC", "Recall", "Prec.", "F1", "Kappa", "MCC"), METRICS, strict=True))
 
 
@@ -148,10 +158,9 @@ def _compare(
     return rows, fitted
 
 
-def _tuned(experiment: Any, estimator: Any, tries: int) -> Any:
-    grid = None
-    if type(estimator).__name__ == "XGBClassifier":
-        grid = {"max_depth": [2, 3, 4, 6], "learning_rate": [0.05, 0.1, 0.2, 0.3], "subsample": [0.5, 0.7, 1]}
+def _tuned(experiment: Any, estimator: Any, tries: int, quick: bool) -> Any:
+    kind = type(estimator).__name__
+    grid = _SMALL_GRIDS.get(kind) if quick or kind == "XGBClassifier" else None
     quiet = {"verbose": False, "tuner_verbose": False}
     return experiment.tune_model(estimator, n_iter=tries, custom_grid=grid, choose_better=False, **quiet)
 
@@ -188,7 +197,8 @@ def automl(
 
     `labels` and `patients` have an entry for each row of `features`, or name two of its columns. `models` lists some
     of rf, et, catboost, xgboost, lightgbm, gbc, mlp, lr, svm and ridge, or maps names to your own estimators.
-    `tune` is the number of settings to try. `quick` makes the models smaller. It needs the `automl` extra.
+    `tune` is the number of settings to try. `quick` makes the models and their search smaller.
+    It needs the `automl` extra.
     """
     data, candidates = labelled(features, labels, patients), _named(models)
     data.folds(folds, seed)
@@ -205,7 +215,7 @@ def automl(
             best = _ranked(rows).index[0]
             name, started = f"{best}, tuned", process_time()
             try:
-                estimator = _tuned(experiment, fitted[best], tune)
+                estimator = _tuned(experiment, fitted[best], tune, quick)
                 rows[name] = _means(experiment) | {"seconds": process_time() - started, "error": ""}
                 fitted[name] = estimator
             except Exception as error:

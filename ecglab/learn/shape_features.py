@@ -39,8 +39,8 @@ def lead_measures(beat: MedianBeat) -> dict[str, np.ndarray]:
     qrs = beat.shape[:, beat.qrs_on - ms(8) : beat.qrs_off + ms(8)]
     slow = smoothed(beat.shape, ms(22))
     r = np.maximum(qrs.max(axis=1), 0)
+    # Q comes before the first upward wave and S after it, even where a later one is taller.
     rising = np.maximum.accumulate(qrs > np.maximum(0.04, 0.05 * r)[:, None], axis=1)
-    after_r = np.arange(qrs.shape[1]) >= qrs.argmax(axis=1)[:, None]
     junction, t_start = beat.qrs_off + ms(20), _t_start(beat)
     t = _extreme(slow[:, t_start + ms(20) : beat.t_off])
     # A raised or sunken ST segment does not make a flat T wave any less flat.
@@ -48,7 +48,7 @@ def lead_measures(beat: MedianBeat) -> dict[str, np.ndarray]:
     return {
         "q": np.minimum((qrs * ~rising).min(axis=1), 0),
         "r": r,
-        "s": np.minimum((qrs * (after_r | (r < 0.1)[:, None])).min(axis=1), 0),
+        "s": np.minimum((qrs * (rising | (r < 0.1)[:, None])).min(axis=1), 0),
         "late_qrs": beat.shape[:, beat.qrs_on + ms(80) : beat.qrs_on + ms(120)].mean(axis=1),
         "st_j": slow[:, junction],
         "st_mid": slow[:, t_start],

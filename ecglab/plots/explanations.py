@@ -76,7 +76,7 @@ def steps(base: float, moves: Mapping[str, float], start: str = "The average rec
     room = 0.22 * np.ptp(ends) + 0.05
     about = {"xlabel": "Log-odds", "height": 140 + 26 * len(names), "xlim": (ends.min() - room, ends.max() + room)}
     axis = {"tickvals": places, "ticktext": names, "range": [len(names) - 0.5, -0.5], "showgrid": False}
-    return figure(traces, layout={"yaxis": axis, "showlegend": False}, **about | options)
+    return figure([trace | {"showlegend": False} for trace in traces], layout={"yaxis": axis}, **about | options)
 
 
 def waterfall(explanation: Explanation, row: Any, name: Any = None, top: int = 8, **options: Any) -> go.Figure:
