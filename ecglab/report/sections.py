@@ -57,6 +57,10 @@ _PATTERN_NAMES = {
     "trigeminies": "Trigeminy repeats",
     "trigeminy_episodes": "Trigeminy episodes",
 }
+_ABOUT_FIT = (
+    "A bar is the share of that condition's patients who fit it worse than this record. "
+    "It is no probability, and the closest condition need not have the longest."
+)
 _CONDITION_NAMES = {"normal": "Normal", "af": "Atrial fibrillation", "flutter": "Atrial flutter"}
 _KIND_NAMES = {"ventricular": "Ventricular", "supraventricular": "Supraventricular"}
 
@@ -208,8 +212,11 @@ def _aspect(name: str, part: dict[str, Any]) -> str:
     text += heading(f"{name} takes the {part['level']} level") + paragraph(part["why"])
     fits = part["fits"]
     if fits["conditions"]:
-        shares = {_CONDITION_NAMES[condition]: each["fit"] for condition, each in fits["conditions"].items()}
-        text += paragraph("Fit: the share of each condition's patients who fit it worse. It is no probability.", "hint")
+        shares = {
+            _CONDITION_NAMES[condition] + " (closest)" * (condition == fits["closest"]): each["fit"]
+            for condition, each in fits["conditions"].items()
+        }
+        text += paragraph(_ABOUT_FIT, "hint")
         text += markup.meters(shares)
     return text + paragraph(fits["summary"], "hint")
 
