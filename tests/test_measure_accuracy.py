@@ -75,6 +75,12 @@ def test_waves_are_placed_and_scored_as_the_scorer_does(database, scorer):
         assert ours[figure] == pytest.approx(theirs[figure], abs=0.05)
 
 
+def test_a_noisy_strip_is_measured_where_it_can_be(database):
+    analysis = ecglab.analyze(ecglab.read(database("ludb") / "103"), "iii")
+    assert analysis.beats["valid"].sum() >= 5
+    assert seconds_of(analysis.episodes, "unreadable") > 2
+
+
 def test_beats_are_found_in_electrode_noise(database):
     recording = ecglab.read(database("nstdb") / "118e06")
     assert measure.score_beats(recording.annotations, ecglab.detect_beats(recording.lead(0), 360), 360)["f1"] > 97

@@ -62,8 +62,9 @@ def measure_lead(
     gaps = merge(np.concatenate([gaps, flat_stretches(raw, fs, len(marks.positions))]))
     real = ~touches(gaps[gaps[:, 1] - gaps[:, 0] > _QRS_HALF_S * fs], marks.positions, marks.positions)
     positions, bounds = marks.positions[real], _hide_damaged_waves(marks.bounds[real], gaps)
-    unreadable = merge(np.concatenate([gaps, marks.unreadable, dropouts(raw, fs, positions)]))
+    unreadable = merge(np.concatenate([gaps, marks.unreadable]))
     check_heartbeat(raw, fs, positions, unreadable)
+    unreadable = merge(np.concatenate([unreadable, dropouts(raw, fs, positions)]))
     readable = ~touches(unreadable, positions - _QRS_HALF_S * fs, positions + _QRS_HALF_S * fs)
 
     beats = with_intervals(beat_table(cleaned, fs, positions, bounds), unreadable / fs)
