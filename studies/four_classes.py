@@ -43,7 +43,7 @@ def _leaderboards(features: pd.DataFrame, labels: pd.Series, ten: list[str]) -> 
 
 def _long_records(ten: list[str]) -> pd.DataFrame:
     """The descriptors of each calibrated QT Database record: whole, and of ten seconds from its middle."""
-    rows = {}
+    rows: dict[tuple[str, str], dict[str, float]] = {}
     for record, whole in each_analysed("qtdb"):
         if whole.units == "mV":
             middle = whole.recording.duration_s / 2

@@ -53,8 +53,8 @@ def main() -> None:
                 for model, records in folds[0]
                 for record in records
             ]
-        recall = sum(learn.per_class(labels, each)["recall"] for each in repeats) / REPEATS
-        card = scores[leads].loc[("all", "accuracy")].to_dict() | {"n_records": len(labels), "recall": dict(recall)}  # type: ignore[call-overload]
+        recall = pd.concat([learn.per_class(labels, each)["recall"] for each in repeats], axis=1).mean(axis=1)
+        card = scores[leads].loc[("all", "accuracy")].to_dict() | {"n_records": len(labels), "recall": dict(recall)}
         model = fit(leads, features, truth)
         replace(model, card=model.card | card).save(path_of(leads))
         print(leads, scores[leads].xs("accuracy", level="metric").round(4), recall, sep="\n")

@@ -1,5 +1,7 @@
 """The model explorer: which features and models tell the four classes apart, where they err, and why."""
 
+from typing import Any
+
 import ipywidgets as widgets
 import pandas as pd
 
@@ -35,7 +37,7 @@ class _Ladder:
         shipped = scores.set_index("model").rename(index="The shipped {} model".format)[::-1]
         colours = dict.fromkeys(shipped.index, plots.PALETTE[2])
         marks = {"commonest class": self._commonest, "published": _PUBLISHED_ACCURACY}
-        about = {"title": "What each kind of feature adds", "source": self._source, "colours": colours}
+        about: dict[str, Any] = {"title": "What each kind of feature adds", "source": self._source, "colours": colours}
         self.canvas.show(plots.accuracies(pd.concat([rungs, shipped]), marks, **about))
         mixed = tables.load("four_class_mixed_sources").set_index("source")["recall"]
         shuffled = tables.load("four_class_shuffled").set_index("metric")["value"]
@@ -73,7 +75,11 @@ class _Leaderboard:
     @unvalidated()
     def draw(self) -> None:
         rows = self._boards.xs(self.features.value)
-        about = {"title": "PyCaret's leaderboard: means over five folds", "source": self._source, "height": 500}
+        about: dict[str, Any] = {
+            "title": "PyCaret's leaderboard: means over five folds",
+            "source": self._source,
+            "height": 500,
+        }
         scores = rows[list(_HEADINGS)].rename(columns=_HEADINGS)
         self.canvas.show(plots.heatmap(scores, numbers=".3f", zlim=(0, 1), **about))
         winner = rows.dropna(subset="test_value").iloc[0]
@@ -154,13 +160,13 @@ class ModelExplorer:
         self.board = board = Dashboard("Model explorer", "Four classes of ECG: what the models get right, and why")
         labels = learn.chapman_features()[1]
         source = f"Chapman, {len(labels)} patients, ten seconds each"
-        self.pages = {
+        self.pages: dict[str, Any] = {
             "Feature ladder": _Ladder(source, labels.value_counts(normalize=True).max()),
             "Leaderboard": _Leaderboard(board, source),
             "Records and reasons": Records(board),
             "One-class detectors": _Detectors(board),
         }
-        self.tabs = Tabs(board, {name: (page.widget, page.draw) for name, page in self.pages.items()})  # type: ignore[attr-defined]
+        self.tabs = Tabs(board, {name: (page.widget, page.draw) for name, page in self.pages.items()})
         self.widget = board.page(self.tabs.widget)
         with board.working():
             self.tabs.refresh()

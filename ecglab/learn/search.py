@@ -38,6 +38,7 @@ _QUICK: dict[str, dict[str, Any]] = {
     "gbc": {"n_estimators": 25, "learning_rate": 0.2, "max_features": "sqrt"},
     "mlp": {"hidden_layer_sizes": (32,), "max_iter": 60, "learning_rate_init": 0.005},
 }
+_QUIET: dict[str, dict[str, Any]] = {"catboost": {"allow_writing_files": False}, "lightgbm": {"verbosity": -1}}
 # PyCaret's own grids reach ensembles that take minutes a fit, and it has none for a model that it does not recognise.
 _RATES = {"learning_rate": [0.05, 0.1, 0.2, 0.3]}
 _SMALL_GRIDS: dict[str, dict[str, list[Any]]] = {
@@ -127,7 +128,7 @@ def _candidate(key: str, seed: int, quick: bool) -> tuple[Any, dict[str, Any]]:
     settings = _QUICK.get(key, {}) if quick else {}
     if key == "xgboost":  # PyCaret does not recognise the xgboost-cpu package
         return require("xgboost", "automl").XGBClassifier(random_state=seed, n_jobs=1, verbosity=0), settings
-    return key, settings | {"catboost": {"allow_writing_files": False}, "lightgbm": {"verbosity": -1}}.get(key, {})
+    return key, settings | _QUIET.get(key, {})
 
 
 def _means(experiment: Any) -> dict[str, float]:
@@ -168,7 +169,7 @@ def _tuned(experiment: Any, estimator: Any, tries: int, quick: bool) -> Any:
 def _named(models: Sequence[str] | Mapping[str, Any] | None) -> dict[str, Any]:
     keys = list(MODELS) if models is None else [models] if isinstance(models, str) else models
     given = keys.values() if isinstance(keys, Mapping) else keys
-    for model in given or [None]:
+    for model in given or ["none at all"]:
         if not (model in MODELS if isinstance(model, str) else isinstance(keys, Mapping) and hasattr(model, "fit")):
             raise InputError(
                 f"models must be among {', '.join(MODELS)}, or a dict of names and estimators; got {model!r}."

@@ -14,7 +14,7 @@ from ecglab.plots.theme import INK, MUTED, PALETTE, plain
 
 _SHORT_NAMES = CLASS_NAMES | {"low_risk": "Low risk"}
 _COLOURS = dict(zip(_SHORT_NAMES.values(), (PALETTE[2], PALETTE[0], PALETTE[1], PALETTE[3]), strict=True))
-_UNIT = {"xlim": (-0.02, 1.02), "ylim": (-0.02, 1.02)}
+_UNIT: dict[str, Any] = {"xlim": (-0.02, 1.02), "ylim": (-0.02, 1.02)}
 
 
 def class_name(name: Any) -> str:
@@ -29,8 +29,12 @@ def class_colours(names: Any) -> dict[str, str]:
 def confusion(matrix: pd.DataFrame, **options: Any) -> go.Figure:
     """A table from `learn.confusion`, of counts or of shares."""
     counts = all(kind.kind in "iu" for kind in matrix.dtypes)
-    about = {"title": "Records" if counts else "Shares of each true class", "xlabel": "Predicted", "ylabel": "True"}
-    style = {"numbers": ".0f"} if counts else {"numbers": ".0%", "zlim": (0, 1)}
+    about: dict[str, Any] = {
+        "title": "Records" if counts else "Shares of each true class",
+        "xlabel": "Predicted",
+        "ylabel": "True",
+    }
+    style: dict[str, Any] = {"numbers": ".0f"} if counts else {"numbers": ".0%", "zlim": (0, 1)}
     figure = heatmap(matrix.rename(index=class_name, columns=class_name), **about | style | options)
     return figure.update_traces(hovertemplate="True: %{y}<br>Predicted: %{x}<br>%{text}<extra></extra>")
 
@@ -52,19 +56,23 @@ def curves(points: pd.DataFrame, **options: Any) -> go.Figure:
 def reliability(tables: dict[str, pd.DataFrame], **options: Any) -> go.Figure:
     """Named tables from `learn.reliability`. A calibrated model follows the diagonal."""
     series = {plain(name): (table["stated"], table["observed"]) for name, table in tables.items()}
-    about = {
+    about: dict[str, Any] = {
         "title": "Do the probabilities mean what they say?",
         "xlabel": "Stated probability",
         "ylabel": "Share true",
     }
-    style = {"dashed": ["ideal"], "colours": {"ideal": MUTED}, "markers": True}
+    style: dict[str, Any] = {"dashed": ["ideal"], "colours": {"ideal": MUTED}, "markers": True}
     figure = lines(series | {"ideal": ([0, 1], [0, 1])}, **about | style | _UNIT | options)
     return figure.update_traces(mode="lines", selector={"name": "ideal"})
 
 
 def accuracies(table: pd.DataFrame, marks: dict[str, float] | None = None, **options: Any) -> go.Figure:
     """A bar for each row of a table with `value`, `low` and `high`. `marks` names accuracies to compare with."""
-    about = {"xlabel": "Accuracy, with its 95% interval", "xlim": (0, 1), "height": 170 + 42 * len(table)}
+    about: dict[str, Any] = {
+        "xlabel": "Accuracy, with its 95% interval",
+        "xlim": (0, 1),
+        "height": 170 + 42 * len(table),
+    }
     named = table.rename(index=plain)
     figure = bars(
         named["value"], intervals=(named["low"], named["high"]), horizontal=True, numbers=".3f", **about | options
@@ -78,10 +86,10 @@ def accuracies(table: pd.DataFrame, marks: dict[str, float] | None = None, **opt
 def sketch(stored: Sketch, **options: Any) -> go.Figure:
     """What `learn.chapman_sketch` keeps of a record: its usual beat in three leads, and its RR intervals."""
     low, high = stored.beat.min(axis=None), stored.beat.max(axis=None)
-    axes = {"xlabel": "Time (ms)", "ylim": (low - 0.1, high + 0.1), "colours": {"": INK}}
+    axes: dict[str, Any] = {"xlabel": "Time (ms)", "ylim": (low - 0.1, high + 0.1), "colours": {"": INK}}
     panels = [lines(values, title=f"Usual {lead} (mV)", **axes) for lead, values in stored.beat.items()]
     intervals = pd.Series(stored.rr_ms, range(1, len(stored.rr_ms) + 1))
-    about = {
+    about: dict[str, Any] = {
         "title": "RR (ms)",
         "xlabel": "Interval",
         "ylim": (0, 1.2 * max(intervals, default=1)),

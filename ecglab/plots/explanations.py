@@ -20,8 +20,8 @@ _DOWN, _UP = PALETTE[:2]
 def shap_bars(explanation: Explanation, top: int = 12, **options: Any) -> go.Figure:
     """The features that move the output most, on average, with each class's part."""
     table = explanation.importance().head(top).rename(index=plain, columns=class_name)
-    about = {"title": "Which features matter most", "xlabel": "Mean absolute SHAP value (log-odds)"}
-    style = {"colours": class_colours(table.columns), "height": 170 + 24 * len(table)}
+    about: dict[str, Any] = {"title": "Which features matter most", "xlabel": "Mean absolute SHAP value (log-odds)"}
+    style: dict[str, Any] = {"colours": class_colours(table.columns), "height": 170 + 24 * len(table)}
     return bars(table, horizontal=True, stacked=True, **about | style | options)
 
 
@@ -32,7 +32,7 @@ def _swarm(values: np.ndarray, width: float) -> np.ndarray:
     return 0.38 * heights / max(np.abs(heights).max(), 4)
 
 
-def beeswarm(explanation: Explanation, name: Any, top: int = 8, **options: Any) -> go.Figure:
+def beeswarm(explanation: Explanation, name: Any, top: int = 8, *, scale: bool = True, **options: Any) -> go.Figure:
     """A point for each record and feature: its SHAP value for the class `name`, coloured by the feature's rank."""
     values = explanation.of(name)
     values = values[values.abs().mean().nlargest(top).index]
@@ -42,16 +42,21 @@ def beeswarm(explanation: Explanation, name: Any, top: int = 8, **options: Any) 
     text = np.array([plain(f"{row}: {key} = {value:.3g}") for key in own for row, value in own[key].items()])
     bar = {"tickvals": [0.03, 0.97], "ticktext": ["low", "high"], "thickness": 10, "outlinewidth": 0}
     bar["title"] = {"text": "The feature's value", "side": "right"}
-    known, scale = np.isfinite(rank), {"colorscale": [_DOWN, "#c9b8c4", _UP], "cmin": 0, "cmax": 1}
-    paints = scale | {"color": rank[known], "showscale": options.pop("scale", True), "colorbar": bar}, {"color": INK}
-    traces = [
+    known = np.isfinite(rank)
+    ranked = {"color": rank[known], "colorscale": [_DOWN, "#c9b8c4", _UP], "cmin": 0, "cmax": 1, "colorbar": bar}
+    paints: list[dict[str, Any]] = [ranked | {"showscale": scale}, {"color": INK}]
+    traces: list[dict[str, Any]] = [
         {"type": "scatter", "x": x[rows], "y": y[rows], "text": text[rows], "hoverinfo": "text", "mode": "markers"}
         | {"marker": {"size": 5, "opacity": 0.8} | paint, "name": "missing", "showlegend": rows is not known}
         for rows, paint in zip((known, ~known), paints, strict=True)
         if rows.any()
     ]
     ticks = {"tickvals": list(range(values.shape[1])), "ticktext": [plain(key) for key in values]}
-    about = {"title": class_name(name), "xlabel": "SHAP value (log-odds)", "height": 150 + 36 * values.shape[1]}
+    about: dict[str, Any] = {
+        "title": class_name(name),
+        "xlabel": "SHAP value (log-odds)",
+        "height": 150 + 36 * values.shape[1],
+    }
     layout = {"yaxis": ticks | {"range": [values.shape[1] - 0.4, -0.6]}}
     return guide(figure(traces, layout=layout, **about | options), x=0)
 
@@ -74,7 +79,11 @@ def steps(base: float, moves: Mapping[str, float], start: str = "The average rec
         | {"text": [f" {end:.2f}".replace("-", "−") for end in ends[[0, -1]]]},
     ]
     room = 0.22 * np.ptp(ends) + 0.05
-    about = {"xlabel": "Log-odds", "height": 140 + 26 * len(names), "xlim": (ends.min() - room, ends.max() + room)}
+    about: dict[str, Any] = {
+        "xlabel": "Log-odds",
+        "height": 140 + 26 * len(names),
+        "xlim": (ends.min() - room, ends.max() + room),
+    }
     axis = {"tickvals": places, "ticktext": names, "range": [len(names) - 0.5, -0.5], "showgrid": False}
     return figure([trace | {"showlegend": False} for trace in traces], layout={"yaxis": axis}, **about | options)
 
@@ -91,5 +100,8 @@ def waterfall(explanation: Explanation, row: Any, name: Any = None, top: int = 8
     moves = {f"{key} " + ("missing" if np.isnan(own[key]) else f"= {own[key]:.3g}"): values[key] for key in largest}
     if len(values) > top:
         moves[f"{len(values) - top} other features"] = values.drop(largest).sum()
-    about = {"title": f"Record {plain(row)}", "xlabel": f"Log-odds of “{class_name(name)}” against the rest"}
+    about: dict[str, Any] = {
+        "title": f"Record {plain(row)}",
+        "xlabel": f"Log-odds of “{class_name(name)}” against the rest",
+    }
     return steps(explanation.base.loc[name], moves, **about | options)
