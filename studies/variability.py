@@ -161,7 +161,8 @@ def _descriptors() -> pd.DataFrame:
 
 
 def build() -> dict[str, pd.DataFrame]:
-    patients, lengths = [], []
+    patients: list[Row] = []
+    lengths: list[Row] = []
     first_minutes: dict[str, list[pd.DataFrame]] = {NORMAL: [], EXTRASYSTOLES: []}
     for record, analysis, groups in grouped():
         whole = _verdicts({"whole_avf": analysis.avf["R"], "whole_tvf": analysis.tvf["R"]})

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ecglab import measure
+import ecglab
+from ecglab import cyclic, measure
 
 
 def beats_at(times, **columns):
@@ -56,6 +57,13 @@ def test_one_ectopic_or_spoilt_beat_changes_little(column, value):
     assert found["n_intervals"] == clean["n_intervals"] - 2
     for name in ("rmssd_ms", "sdnn_ms", "lf_ms2"):
         assert found[name] == pytest.approx(clean[name], rel=0.05)
+
+
+@pytest.mark.parametrize("label", "VS")
+def test_one_ectopic_beat_in_a_signal_does_not_double_rmssd(label):
+    plain, odd = (ecglab.analyze(cyclic.synthetic_ecg(40, rhythm="N" * 20 + one + "N" * 40)) for one in ("N", label))
+    assert 1000 * odd.tvf["R"].diff().std() > 2 * plain.hrv["rmssd_ms"]
+    assert odd.hrv["rmssd_ms"] == pytest.approx(plain.hrv["rmssd_ms"], rel=0.2)
 
 
 def test_a_long_gap_is_not_bridged():

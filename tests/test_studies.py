@@ -85,6 +85,10 @@ def test_every_shipped_verdict_follows_from_its_figures():
         assert rule(*ends).verdict(row.low, row.high) == row.verdict, row.statement
 
 
+def test_all_twelve_claims_are_tested():
+    assert "not tested" not in tables.verdicts()["verdict"].tolist()
+
+
 def test_the_page_shows_the_shipped_tables(pytestconfig):
     page = (pytestconfig.rootpath / "docs/reproduction.md").read_text(encoding="utf-8")
     assert page == _page.refreshed(page), "run `python -m studies NAME` for the study that changed"

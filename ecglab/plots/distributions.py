@@ -54,7 +54,12 @@ def distribution(series: ArrayLike, *, name: str = "Value", units: str = "", **o
 def autocorrelation(series: ArrayLike, lags: int = 20, **options: Any) -> go.Figure:
     """A bar for each lag. Those of independent values stay in the shaded band 95 times in 100."""
     table = stats.autocorrelation(series, lags)
-    about = {"title": "Autocorrelation", "xlabel": "Lag (beats)", "ylabel": "Correlation", "ylim": (-1, 1)}
+    about: dict[str, Any] = {
+        "title": "Autocorrelation",
+        "xlabel": "Lag (beats)",
+        "ylabel": "Correlation",
+        "ylim": (-1, 1),
+    }
     figure = bars(table["correlation"], colours={"": _colour(series)}, **about | options)
     if np.isfinite(band := table["band"].iloc[0]):
         tint = {"fillcolor": theme.translucent(theme.MUTED, 0.2), "line": {"width": 0}, "layer": "below"}
