@@ -35,6 +35,8 @@ def without_solutions(notebook: dict[str, Any], *, name: str) -> dict[str, Any]:
     for cell in notebook["cells"]:
         if cell["cell_type"] == "code":
             cell.update(outputs=[], execution_count=None)
+        if "check" in cell["metadata"].get("tags", ()):  # Folded, since its code holds the expected answer.
+            cell["metadata"]["jupyter"] = {"source_hidden": True}
         if is_solution(cell):
             cell["source"] = blanked("".join(cell["source"]), name=name).splitlines(keepends=True)
             tags = [tag for tag in cell["metadata"].get("tags", ()) if tag != "solution"]
