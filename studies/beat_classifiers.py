@@ -54,7 +54,11 @@ def _claims(outcomes: pd.DataFrame) -> pd.DataFrame:
         for model, figures in _PUBLISHED.items():
             for measure, figure in zip(measures, figures, strict=False):
                 statement = f"{measure.capitalize()} of the {model}, {words}"
-                given = {"published": f"{figure}%", "target": at_least(figure - _MARGIN), "control": split != "random"}
+                given: dict = {
+                    "published": f"{figure}%",
+                    "target": at_least(figure - _MARGIN),
+                    "control": split != "random",
+                }
                 rows.append(row(11, statement, **given, **ours(split, model, measure)))
     return table(rows)
 

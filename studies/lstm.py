@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from functools import reduce
 from operator import add
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,9 +68,9 @@ def _pooled(known: learn.Epochs, unseen: learn.Epochs) -> Iterator[dict]:
 def _claims(pairs: pd.DataFrame, pooled: pd.DataFrame) -> pd.DataFrame:
     beats = pairs[["tp", "fn", "fp", "tn"]].sum(axis=1)
     accuracy, baseline = (pairs["tp"] + pairs["tn"]) / beats, (pairs["tn"] + pairs["fp"]) / beats
-    on_pairs = {"data": f"svdb, mean of {len(pairs)} pairs of records", "unit": "%"}
-    published = {"published": "93.2%", "target": at_least(91.2)}
-    control = {"published": "not given", "control": True}
+    on_pairs: dict[str, Any] = {"data": f"svdb, mean of {len(pairs)} pairs of records", "unit": "%"}
+    published: dict[str, Any] = {"published": "93.2%", "target": at_least(91.2)}
+    control: dict[str, Any] = {"published": "not given", "control": True}
     new = pooled[(pooled["split"] == "by patient") & (pooled["model"] == "LSTM")]
 
     def mean(shares: pd.Series) -> tuple[float, float, float]:
@@ -88,7 +89,8 @@ def _claims(pairs: pd.DataFrame, pooled: pd.DataFrame) -> pd.DataFrame:
                 ours=mean(accuracy - baseline),
                 target=at_least(1),
                 **control,
-                **on_pairs | {"unit": "points"},
+                data=on_pairs["data"],
+                unit="points",
             ),
             row(
                 12,

@@ -114,7 +114,7 @@ def _measured(scores: dict[str, np.ndarray]) -> dict[str, float]:
     if not scores:
         return {}
     others = learn.score_detector(scores["other patients"], scores["normal controls"])
-    measures = {"own": np.mean(scores["own"] >= 0), "others": others.pop("acceptance"), **others}
+    measures: dict = {"own": np.mean(scores["own"] >= 0), "others": others.pop("acceptance"), **others}
     return {name: round(float(value), 3) for name, value in measures.items()}
 
 

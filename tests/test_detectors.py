@@ -177,6 +177,14 @@ def test_a_rhythm_like_none_of_the_three_is_said_to_fit_none():
     assert "fits none" in reading["summary"]
 
 
+def test_flutter_is_named_only_with_how_little_that_means(monkeypatch):
+    verdict = {"normal": 0.1, "af": 0.0, "flutter": 0.6}, "flutter"
+    monkeypatch.setattr(conditions, "judge", lambda *arguments: verdict)
+    reading = _reading("rhythm", "deep", cyclic.synthetic_ecg(10))
+    assert "also lies within the range of sinus rhythm" in reading["summary"]
+    assert f"weak evidence: {1 - reading['conditions']['flutter']['specificity']:.0%}" in reading["summary"]
+
+
 def test_the_shipped_classifiers_are_small_and_need_no_scikit_learn():
     assert conditions.MODEL.stat().st_size < 200_000
     code = "import sys, ecglab.learn.conditions; sys.exit('sklearn' in sys.modules)"

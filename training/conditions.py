@@ -48,7 +48,7 @@ def fit_envelope(patients: Sequence[np.ndarray]) -> dict[str, Any]:
 
 def _case(condition: str, analysis: Analysis, kept: np.ndarray | slice = slice(None)) -> Case:
     measured = analysis.beats, analysis.cycles[kept], analysis.signal, analysis.fs
-    return condition, {key: window_moments(*key, *measured) for key in FEATURES}
+    return condition, {key: window_moments(key[0], key[1], *measured) for key in FEATURES}
 
 
 def _chapman() -> list[Case]:

@@ -73,7 +73,7 @@ def split_scores(
             * pd.DataFrame({split: {m: t.loc[measure, end] for m, t in each.items()} for split, each in scores.items()})
             for end in ("value", "low", "high")
         )
-        labels = {"title": measure.capitalize(), "ylabel": "%", "ylim": (0, 104)}
+        labels: dict[str, Any] = {"title": measure.capitalize(), "ylabel": "%", "ylim": (0, 104)}
         return bars(value, intervals=(low, high), numbers=".0f", **labels)
 
     return grid([panel(measure) for measure in measures], min(len(measures), 2), **options)
