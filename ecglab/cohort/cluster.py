@@ -16,6 +16,8 @@ from ecglab.errors import InputError, require
 _CONNECT_S = 10
 _JOBS_A_THREAD = 3
 _RECOUNT_EVERY = 50
+# Ctrl+C reaches the workers too, and each would print a traceback. The client closes them instead.
+_IGNORE_INTERRUPTS = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 @contextmanager
@@ -47,6 +49,7 @@ def local(workers: int) -> Iterator[Any]:
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
             worker_dashboard_address=None,
             memory_limit=0,  # An even share of the memory would stall a worker on a long recording.
+            preload=[_IGNORE_INTERRUPTS],
             silence_logs=logging.CRITICAL,
         ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
