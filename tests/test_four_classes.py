@@ -87,6 +87,7 @@ def test_unknown_units_give_one_reading_at_any_scale_and_say_so():
     small, large = (learn.classify(twelve_leads(lambda x, k=k: x * k, units=None)) for k in (0.01, 700))
     assert small.probabilities == pytest.approx(large.probabilities, abs=0.01)
     assert "not in mV" in said(small)
+    assert "not in mV" in said(learn.classify(twelve_leads(units=["mV"] * 11 + [None])))
 
 
 def test_other_unfamiliar_recordings_are_named():

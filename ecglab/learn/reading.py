@@ -11,7 +11,7 @@ from ecglab.learn.classes import CLASS_NAMES, CLASSES
 from ecglab.learn.feature_row import strip_features
 from ecglab.learn.four_classes import SINGLE_LEAD, TWELVE_LEAD, FourClasses, shipped
 from ecglab.learn.median_beat import median_beat
-from ecglab.learn.strips import STRIP_S, Measured, Strip, strips
+from ecglab.learn.strips import STRIP_S, Measured, Strip, standard_columns, strips
 from ecglab.learn.unfamiliar import cautions
 from ecglab.learn.words import in_words
 
@@ -76,10 +76,11 @@ def at_usual_size(read: Sequence[Strip], model: FourClasses) -> list[Strip]:
     return [replace(s, lead=s.lead * gain, twelve=None if s.twelve is None else s.twelve * gain) for s in read]
 
 
-def _is_calibrated(analysis: Measured) -> bool:
+def _is_calibrated(analysis: Measured, leads: str) -> bool:
     sizes = np.fmax.reduce([np.abs(analysis.beats[name].to_numpy(float)) for name in ("q_amp", "r_amp", "s_amp")])
     plausible = np.mean((sizes > _PLAUSIBLE_MV[0]) & (sizes < _PLAUSIBLE_MV[1])) >= 0.5
-    return bool(plausible) and analysis.recording.units[analysis.lead_index] == "mV"
+    columns = standard_columns(analysis.recording).values() if leads == TWELVE_LEAD else [analysis.lead_index]
+    return bool(plausible) and all(analysis.recording.units[column] == "mV" for column in columns)
 
 
 def _drivers(model: FourClasses, row: np.ndarray, code: int) -> tuple[dict[str, Any], ...]:
@@ -126,7 +127,7 @@ def classify(analysis: Measured) -> Reading:
     leads = TWELVE_LEAD if 2 * len(full) >= len(read) else SINGLE_LEAD
     read = full if leads == TWELVE_LEAD else [replace(strip, twelve=None) for strip in read]
     model, notes = shipped(leads), []
-    if not _is_calibrated(analysis):
+    if not _is_calibrated(analysis, leads):
         read = at_usual_size(read, model)
         notes.append("The amplitudes are not in mV, so they were scaled to a usual size. Voltages may mislead.")
     rows = model.rows([strip_features(strip) for strip in read])
