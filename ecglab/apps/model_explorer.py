@@ -33,8 +33,9 @@ class _Ladder:
         rungs.index = pd.Index(
             [f"{rung} ({count})" for rung, count in zip(rungs["rung"], rungs["n_features"], strict=True)]
         )
-        scores = tables.load("four_class_scores").query("records == 'all' and metric == 'accuracy'")
-        shipped = scores.set_index("model").rename(index="The shipped {} model".format)[::-1]
+        scores = tables.load("four_class_scores").query("metric == 'accuracy'").set_index(["records", "model"])
+        kept = scores.xs("untouched").loc["12-lead"]
+        shipped = scores.xs("all").rename(index="The shipped {} model".format)[::-1]
         colours = dict.fromkeys(shipped.index, plots.PALETTE[2])
         marks = {"commonest class": self._commonest, "published": _PUBLISHED_ACCURACY}
         about: dict[str, Any] = {"title": "What each kind of feature adds", "source": self._source, "colours": colours}
@@ -48,6 +49,10 @@ class _Ladder:
                     "Each blue bar is the same boosted-tree model, given the features of the bar above and some more. "
                     "Their number is in brackets. The top bar has the dissertation's features. Green bars are "
                     "ecglab's own model. Every patient is judged by a model that never saw them."
+                ),
+                markup.paragraph(
+                    f"Our model was designed while looking at some of these patients. On the other {kept['n_records']} "
+                    f"its accuracy is {kept['value']:.3f} ({kept['low']:.3f} to {kept['high']:.3f})."
                 ),
                 markup.heading("Two controls"),
                 markup.bullets(
@@ -72,7 +77,6 @@ class _Leaderboard:
         self.widget = widgets.VBox([controls, columns(self.canvas, self.text, widths="7fr 3fr")])
         board.watch([self.features], self.draw)
 
-    @unvalidated()
     def draw(self) -> None:
         rows = self._boards.xs(self.features.value)
         about: dict[str, Any] = {
@@ -81,7 +85,8 @@ class _Leaderboard:
             "height": 500,
         }
         scores = rows[list(_HEADINGS)].rename(columns=_HEADINGS)
-        self.canvas.show(plots.heatmap(scores, numbers=".3f", zlim=(0, 1), **about))
+        # The scale runs past 1, so that every cell stays light enough to read.
+        self.canvas.show(plots.heatmap(scores, numbers=".3f", zlim=(0.1, 2.6), **about))
         winner = rows.dropna(subset="test_value").iloc[0]
         self.text.value = "".join(
             [
@@ -141,9 +146,9 @@ class _Detectors:
         scores = self._rows()["score"]
         low, high = (min(scores.quantile(0.05), 0), max(scores.max(), 0)) if len(scores) else (0, 0)
         # Zero is inside every range, so the ends can move without the slider ever being empty.
-        self.threshold.value, self.threshold.disabled = 0, low == high
+        self.threshold.value, self.threshold.disabled = 0, bool(low == high)
         self.threshold.min, self.threshold.max = low, high
-        self.threshold.step, self.threshold.readout_format = (high - low) / 200 or 1, ".3~r"
+        self.threshold.step, self.threshold.readout_format = (high - low) / 200 or 1, ".3g"
         self._plot()
 
     @unvalidated()

@@ -28,14 +28,16 @@ class Records:
         self.true = widgets.Dropdown(options=_CLASSES, value="morphological", description="True")
         self.said = widgets.Dropdown(options=_CLASSES, value="morphological", description="Predicted")
         self.record, self.tiles = widgets.Dropdown(description="Record"), widgets.HTML()
-        self.matrix, self.reasons, self.ecg = (
-            styled(Canvas(displayModeBar=False), n) for n in ("matrix", "reasons", "sketch")
+        self.matrix, self.reasons, self.sketch, self.ecg = (
+            styled(Canvas(displayModeBar=False), n) for n in ("matrix", "reasons", "sketch", "whole")
         )
         moves = [board.button(label, partial(self._move, step)) for label, step in (("Previous", -1), ("Next", 1))]
         controls = row(
             self.true, styled(self.said, "apart"), styled(self.record, "apart"), *moves, styled(self.tiles, "grow")
         )
-        self.widget = widgets.VBox([controls, columns(self.matrix, self.reasons, widths="5fr 8fr"), self.ecg])
+        self.widget = widgets.VBox(
+            [controls, columns(self.matrix, self.reasons, widths="6fr 8fr"), self.sketch, self.ecg]
+        )
         self.matrix.on_click(board.guard(self._choose))
         board.watch([self.true, self.said], self.draw)
         board.watch([self.record], self._show)
@@ -49,7 +51,6 @@ class Records:
             self.record.index = (self.record.index + step) % len(self.record.options)
             self._show()
 
-    @unvalidated()
     def draw(self) -> None:
         said = self.chances.idxmax(axis=1)
         inside = said.index[(self.labels == self.true.value) & (said == self.said.value)]
@@ -58,26 +59,24 @@ class Records:
         x, y = (learn.CLASSES.index(choice.value) for choice in (self.said, self.true))
         frame = {"type": "rect", "x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
         figure.layout.shapes = [frame | {"line": {"color": plots.PALETTE[4], "width": 4}}]
-        self.matrix.show(figure)
+        self.matrix.show(figure.update_xaxes(tickangle=0, tickfont_size=12))
         self.record.options = [(f"{name} ({place} of {len(inside)})", name) for place, name in enumerate(inside, 1)]
         self.record.index = 0 if len(inside) else None
         self._show()
 
-    def _ecg(self, record: str) -> go.Figure:
-        """The trace itself when the database is on this computer, and what is stored of it otherwise."""
-        sketch = plots.sketch(learn.chapman_sketch(record), height=290)
+    def _ecg(self, record: str) -> go.Figure | None:
+        """The trace itself, when the database is on this computer."""
         if record in self._at_hand:
             with suppress(InputError):
-                recording = io.read_record("chapman", record)
-                return plots.stack(sketch, plots.trace(recording, lead="II", height=290), share_x=False, height=560)
-        return sketch
+                return plots.trace(io.read_record("chapman", record), lead="II", height=290)
+        return None
 
     @unvalidated()
     def _show(self) -> None:
         if (record := self.record.value) is None:
             self.tiles.value = markup.paragraph("No record is in this cell.")
-            self.reasons.show(None)
-            self.ecg.show(None)
+            for canvas in (self.reasons, self.sketch, self.ecg):
+                canvas.show(None)
             return
         found, said = self.drivers.loc[record], self.said.value
         pairs = (pair.split(":") for pair in found["drivers"].split())
@@ -85,7 +84,8 @@ class Records:
         start = "A typical record of the other classes" if said == "healthy" else "A typical healthy record"
         about = {"title": f"Why “{class_name(said)}”?", "source": f"SHAP values for Chapman {record}", "height": 350}
         reasons = steps(found["base"], moves | {"All other features": found["rest"]}, start, **about)
-        ecg = self._ecg(record)
+        sketch, ecg = plots.sketch(learn.chapman_sketch(record), source="", height=240), self._ecg(record)
         self.tiles.value = markup.tiles({class_name(name): f"{p:.0%}" for name, p in self.chances.loc[record].items()})
         self.reasons.show(reasons)
+        self.sketch.show(sketch)
         self.ecg.show(ecg)

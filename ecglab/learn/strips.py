@@ -22,7 +22,7 @@ STRIP_S = 10.0
 MOST_STRIPS = 5
 
 _FEWEST_INTERVALS = 3
-_TRIES = 4
+_TRIES = 12
 # Each limb lead in terms of I and II, after Einthoven and Goldberger.
 LIMBS = np.array([[1, 0], [0, 1], [-1, 1], [-0.5, -0.5], [1, -0.5], [-0.5, 1]])
 
@@ -112,14 +112,16 @@ def _beat_columns(analysis: Measured) -> dict[str, np.ndarray]:
 
 
 def _starts(beats: dict[str, np.ndarray], duration_s: float) -> list[float]:
-    """One strip in each equal part of the recording: the first of a few that is about as well covered as any."""
+    """One strip in each equal part of the recording: of a few well covered ones, that with the most usual ectopy."""
     count = int(np.clip(duration_s // STRIP_S, 1, MOST_STRIPS))
     part_s = duration_s / count
     tries = np.arange(count)[:, None] * part_s + np.linspace(0, max(part_s - STRIP_S, 0), _TRIES, endpoint=False)
-    covered = np.append(0, np.nancumsum(beats["rr_s"]))
     first, last = (np.searchsorted(beats["time_s"], edge) for edge in (tries, tries + STRIP_S))
-    seconds = covered[last] - covered[first]
-    return tries[np.arange(count), np.argmax(seconds >= 0.8 * seconds.max(axis=1, keepdims=True), axis=1)].tolist()
+    totals = (np.append(0, np.nancumsum(each)) for each in (beats["rr_s"], (beats["label"] != "N") | beats["in_af"]))
+    seconds, ectopic = (total[last] - total[first] for total in totals)
+    oddness = np.abs(ectopic - ectopic.mean(axis=1, keepdims=True))
+    covered = seconds >= 0.8 * seconds.max(axis=1, keepdims=True)
+    return tries[np.arange(count), np.where(covered, oddness, np.inf).argmin(axis=1)].tolist()
 
 
 def strips(analysis: Measured) -> Iterator[Strip]:
