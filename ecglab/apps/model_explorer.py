@@ -118,7 +118,7 @@ class _Detectors:
             key: widgets.Dropdown(options=list(self._scores[key].unique()), description=name)
             for key, name in names.items()
         }
-        self.choices["aspect"].value, self.choices["scaling"].value = "rhythm", "log + scaled + PCA"
+        self.choices["detector"].value, self.choices["scaling"].value = "one-class SVM", "log + scaled + PCA"
         self.threshold = widgets.FloatSlider(
             description="Threshold", continuous_update=False, layout={"width": "420px"}
         )
