@@ -50,7 +50,9 @@ def analysed(database: str, record: str | int, lead: str | int | None = None) ->
     recording = io.read_record(database, record)
     if not (root := os.environ.get("ECGLAB_STUDY_CACHE")):
         return ecglab.analyze(recording, lead)
-    identity = repr((recording, recording.fs, recording.units, recording.warnings, lead)).encode() + recording.signal.tobytes()
+    identity = (
+        repr((recording, recording.fs, recording.units, recording.warnings, lead)).encode() + recording.signal.tobytes()
+    )
     entry = Path(root, _measuring_digest(), hashlib.sha256(identity).hexdigest()[:24])
     if not entry.is_dir():
         _keep(analysis := ecglab.analyze(recording, lead), entry)

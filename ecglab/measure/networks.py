@@ -1,7 +1,8 @@
 """Run the shipped networks with ONNX Runtime, a block at a time."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ MODELS = Path(__file__).parents[1] / "models"
 _GRID = 32
 BLOCK = 1024 * _GRID
 _HALO = 24 * _GRID
+_THREADS, _BLOCKS_AHEAD = 2, 16
 
 
 @cache
@@ -20,7 +22,7 @@ def _session(model: str) -> Any:
     import onnxruntime
 
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1  # threads gain little here, and fight each other in a cohort run
+    options.intra_op_num_threads = 1  # threads gain more on whole blocks than within one
     options.log_severity_level = 3
     weights = (MODELS / f"{model}.onnx").read_bytes()
     return onnxruntime.InferenceSession(weights, options, providers=["CPUExecutionProvider"])
@@ -35,12 +37,22 @@ def run_dense(model: str, features: Mapping[str, np.ndarray]) -> np.ndarray:
     return np.concatenate([session.run(None, {"input": np.ascontiguousarray(part)})[0] for part in parts])
 
 
+def _run_block(model: str, signal: np.ndarray, frame: int, start: int) -> np.ndarray:
+    first, stop = max(start - _HALO, 0), min(start + BLOCK, len(signal))
+    piece = signal[first : stop + _HALO]
+    if len(piece) % _GRID:
+        piece = np.pad(piece, (0, -len(piece) % _GRID))
+    logits = _session(model).run(None, {"input": piece[None, None, None]})[0][0, :, 0]
+    return logits[:, (start - first) // frame : -(-(stop - first) // frame)]
+
+
 def run_in_blocks(model: str, signal: np.ndarray, frame: int) -> Iterator[np.ndarray]:
     """Logits of shape (classes, frames) for each block in turn. A frame covers `frame` samples."""
-    for start in range(0, len(signal), BLOCK):
-        first, stop = max(start - _HALO, 0), min(start + BLOCK, len(signal))
-        piece = signal[first : stop + _HALO]
-        if len(piece) % _GRID:
-            piece = np.pad(piece, (0, -len(piece) % _GRID))
-        logits = _session(model).run(None, {"input": piece[None, None, None]})[0][0, :, 0]
-        yield logits[:, (start - first) // frame : -(-(stop - first) // frame)]
+    run, starts = partial(_run_block, model, signal, frame), range(0, len(signal), BLOCK)
+    if len(starts) < 2:
+        yield from map(run, starts)
+        return
+    _session(model)  # made here, or both threads would make it
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for first in range(0, len(starts), _BLOCKS_AHEAD):
+            yield from pool.map(run, starts[first : first + _BLOCKS_AHEAD])
