@@ -26,7 +26,7 @@ UNKNOWN = -1
 
 @dataclass(frozen=True)
 class Sequence:
-    """`labels` index `LABELS`. `af` is 1 in AF, 0 outside it, and `UNKNOWN` in flutter. `view` 0 is the record as it is."""
+    """`labels` index `LABELS`. `af` is 1 in AF, 0 outside it, or `UNKNOWN`. `view` 0 is the record as it is."""
 
     patient: str
     view: int
