@@ -78,3 +78,11 @@ def test_the_example_is_the_excerpt_that_it_claims_to_be(database):
 
     expected = wfdb.rdrecord(str(database("mitdb") / "208"), 422_820, 422_820 + 300 * FS).p_signal[:, 0]
     assert_reads_as(example(), expected)
+
+
+def test_the_built_in_recording_is_the_one_that_sleepecg_gives():
+    import sleepecg
+
+    signal, fs = sleepecg.get_toy_ecg()
+    assert example().fs == fs
+    np.testing.assert_array_equal(example().lead(0), signal)

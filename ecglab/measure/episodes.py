@@ -13,7 +13,8 @@ def episode_table(spans_s: dict[str, np.ndarray]) -> pd.DataFrame:
 
 def spans_of(episodes: pd.DataFrame, kind: str) -> np.ndarray:
     """Start and end, in seconds, of each episode of one kind."""
-    return episodes.loc[episodes["kind"] == kind, ["start_s", "end_s"]].to_numpy(float)
+    spans = np.column_stack([episodes["start_s"].to_numpy(float), episodes["end_s"].to_numpy(float)])
+    return spans[episodes["kind"].to_numpy() == kind]
 
 
 def seconds_of(episodes: pd.DataFrame, kind: str) -> float:
