@@ -25,6 +25,9 @@ def formula(latex: str, display: str) -> str:
     if unknown := re.search(r"<m[io]>(\\[A-Za-z]+|&)</m[io]>", mathml):
         raise InputError(f"The book cannot set {unknown[1]} in the formula {latex}. Write it in plain LaTeX.")
     mathml = re.sub(r"(?<=<mtext>).*?(?=</mtext>)", lambda text: html.escape(html.unescape(text[0])), mathml)
+    # Left as they come, "a sin x" runs together and the bars of |x| stand apart.
+    mathml = re.sub(r"<mi>(sin|cos|tanh|exp|ln|log)</mi>", r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', mathml)
+    mathml = re.sub(r"<mo([^>]*>(?:&#x0007C;|\|)</mo>)", r'<mo lspace="0" rspace="0"\1', mathml)
     return f'<span class="formula">{mathml}</span>' if display == "block" else mathml
 
 

@@ -33,6 +33,7 @@ def guide(
             if label and not notes:
                 anchors = ("left", "top") if axis == "x" else ("right", "bottom")
                 note = {"text": label, axis: _place(figure, axis, value), other: 1, "font": {"color": colour}}
+                note["bgcolor"] = translucent("#ffffff", 0.75)
                 notes.append(note | refs | dict(zip(("xanchor", "yanchor"), anchors, strict=True)))
     figure.layout.shapes += tuple(shapes)
     figure.layout.annotations += tuple(notes)
@@ -61,7 +62,7 @@ def points(
     figure: go.Figure, x: ArrayLike, y: ArrayLike, *, label: str = "", colour: str = INK, symbol: str = "circle"
 ) -> go.Figure:
     """Markers on top of a figure, with an entry in the legend if they have a label."""
-    marker = {"color": colour, "symbol": symbol, "size": 9}
+    marker = {"color": colour, "symbol": symbol, "size": 11, "line": {"color": "white", "width": 1}}
     entry = {"name": label, "legendgroup": label, "showlegend": bool(label)}
     figure.add_scatter(x=np.atleast_1d(x), y=np.atleast_1d(y), mode="markers", marker=marker, **entry)
     return figure.update_layout(showlegend=True) if label else figure
