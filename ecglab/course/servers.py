@@ -65,6 +65,7 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
         preheat_kernel=True,  # The next visitor's page is computed before they come.
         default_pool_size=1,
     )
+    config.VoilaKernelManager.fill_delay = 6.0  # Starting the next kernel at once would slow this visitor's page.
     config.MappingKernelManager.update(cull_idle_timeout=ABANDONED_AFTER_S, cull_interval=60)
     server = Dashboard(config=config)
     server.initialize([str(notebook)])

@@ -22,7 +22,7 @@ _SUBJECTS = {
     9: "Four classes from ten AVF descriptors",
     10: "SHAP ranks skewness and kurtosis first",
     11: "SVM, forest and MLP find abnormal beats",
-    12: "An LSTM finds supraventricular beats",
+    12: "An LSTM reaches 93% accuracy",
 }
 
 
