@@ -4,7 +4,6 @@ It needs the databases under ECGLAB_DATA. Whatever is learned is scored on held-
 """
 
 import argparse
-import csv
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -106,8 +105,7 @@ def ectopy() -> Iterator[Row]:
 
 
 def af() -> Iterator[Row]:
-    with open(splits.folder("cinc2017") / "REFERENCE.csv") as file:
-        rhythm = dict(csv.reader(file))
+    rhythm = splits.handheld_rhythms()
     verdicts = []
     p_waves: list[bool] = []
     for name in splits.held_out("cinc2017"):

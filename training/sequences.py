@@ -1,6 +1,5 @@
 """Training records as the product measures them: sequences of beat shapes, with the cardiologists' labels."""
 
-import csv
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -14,7 +13,7 @@ from ecglab.measure.beat_features import log_intervals
 from ecglab.measure.methods import METHODS
 from ecglab.measure.shapes import Shapes, beat_shapes
 from ecglab.measure.table import LABELS, beat_table, with_intervals
-from ecglab.measure.windows import running_sum, shifted, touches
+from ecglab.measure.windows import running_sum, shifted
 from training import splits
 from training.augment import log_uniform
 from training.noise import NoiseBank
@@ -44,7 +43,6 @@ def _measure(signal: np.ndarray, fs: float) -> tuple[pd.DataFrame, Shapes] | Non
     if len(marks.positions) < 6:
         return None
     beats = with_intervals(beat_table(cleaned, fs, marks.positions, marks.bounds), marks.unreadable / fs)
-    beats["valid"] = ~touches(marks.unreadable, marks.positions, marks.positions)
     return beats, beat_shapes(cleaned, fs, beats)
 
 
@@ -115,8 +113,7 @@ def holter_sequences(rng: np.random.Generator) -> Iterator[Sequence]:
 
 def handheld_sequences(rng: np.random.Generator) -> Iterator[Sequence]:
     """Records with one rhythm label each and no beat labels, at three speeds."""
-    with open(splits.folder("cinc2017") / "REFERENCE.csv") as file:
-        rhythm = dict(csv.reader(file))
+    rhythm = splits.handheld_rhythms()
     for name in splits.learned_from("cinc2017"):
         recording = ecglab.read(splits.folder("cinc2017") / name)
         for view, speed in enumerate([1, rng.uniform(0.75, 0.95), rng.uniform(1.05, 1.3)]):

@@ -1,5 +1,6 @@
 """Which patients each model may learn from, as `splits.toml` lists them."""
 
+import csv
 import os
 import tomllib
 from pathlib import Path
@@ -20,6 +21,12 @@ def held_out(database: str) -> list[str]:
 
 def learned_from(database: str) -> list[str]:
     return _SPLITS[database]["train"].split()
+
+
+def handheld_rhythms() -> dict[str, str]:
+    """Each CinC 2017 record's label: N, A for AF, O for another rhythm, or ~ for noise."""
+    with open(folder("cinc2017") / "REFERENCE.csv") as file:
+        return dict(csv.reader(file))
 
 
 # The noise stress records are made from 118, so the networks that read the signal leave it out.

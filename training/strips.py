@@ -1,6 +1,5 @@
 """Annotated databases as strips at one rate, with what is known about each sample."""
 
-import csv
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import wfdb
 from scipy import signal as sp
 
 from ecglab.measure import clean
+from ecglab.measure.evaluation import AAMI
 from ecglab.measure.methods import METHODS
 from training import splits
 
@@ -16,7 +16,7 @@ RATE = 250
 # One bit a class. A sample with several bits set is only partly known.
 NONE, P, QRS, T = 1, 2, 4, 8
 ANY = NONE | P | QRS | T
-BEAT_SYMBOLS = "NLRejBAaJSnVErF/fQ?"
+BEAT_SYMBOLS = "".join(AAMI)
 LUDB_LEADS = ["i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6"]
 
 
@@ -125,8 +125,7 @@ def holter_strips(database: str, names: list[str], lead: int) -> list[Strip]:
 
 def handheld_af_strips() -> list[Strip]:
     """Hand-held records of AF. All that is known is that they have no P wave."""
-    with open(splits.folder("cinc2017") / "REFERENCE.csv") as file:
-        rhythm = dict(csv.reader(file))
+    rhythm = splits.handheld_rhythms()
     strips = []
     for name in splits.learned_from("cinc2017"):
         if rhythm[name] == "A":
@@ -138,8 +137,7 @@ def handheld_af_strips() -> list[Strip]:
 
 def handheld_sinus_strips() -> list[Strip]:
     """Hand-held records of normal rhythm, model-labelled: every beat gets the P wave that the clearest beats show."""
-    with open(splits.folder("cinc2017") / "REFERENCE.csv") as file:
-        rhythm = dict(csv.reader(file))
+    rhythm = splits.handheld_rhythms()
     strips = []
     for name in splits.learned_from("cinc2017"):
         if rhythm[name] != "N":

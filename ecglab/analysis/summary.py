@@ -3,7 +3,7 @@
 from html import escape
 from typing import Any
 
-_LABEL_NAMES = {"N": "normal", "S": "supraventricular", "V": "ventricular", "F": "fusion", "Q": "paced or unclassified"}
+from ecglab.measure.table import LABEL_NAMES
 
 
 def clock(seconds: float) -> str:
@@ -24,7 +24,7 @@ def _variability(row: dict[str, Any], scale: float, unit: str) -> str:
 def rows(results: dict[str, Any]) -> list[tuple[str, str]]:
     """Pairs of a heading and its value in words, from `Analysis.to_dict()`."""
     hrv, rate = results["hrv"], results["heart_rate_bpm"]
-    kinds = [f"{count:,} {_LABEL_NAMES[label]}" for label, count in results["labels"].items() if count]
+    kinds = [f"{count:,} {LABEL_NAMES[label]}" for label, count in results["labels"].items() if count]
     if left_out := results["n_beats"] - results["n_valid_beats"]:
         kinds.append(f"{left_out:,} left out")
     variability = [

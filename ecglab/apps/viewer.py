@@ -13,8 +13,9 @@ from ecglab.analysis.corrections import REACH_S, nearest_beat
 from ecglab.apps.canvas import Canvas
 from ecglab.apps.shell import Dashboard, card, row, styled
 from ecglab.errors import InputError
+from ecglab.measure.table import LABEL_NAMES
 from ecglab.plots.series import time_axis
-from ecglab.plots.theme import LABEL_NAMES, MUTED, unvalidated
+from ecglab.plots.theme import MUTED, unvalidated
 from ecglab.report import markup
 
 _FIRST_WIDTH_S, _NARROWEST_S, _ZOOM = 10.0, 0.6, 2.0

@@ -7,7 +7,7 @@ from ecglab.measure.beat_features import Features, beat_features
 from ecglab.measure.shapes import Shapes
 from ecglab.measure.table import LABELS
 
-_N, _S, _V, _F, _Q = range(len(LABELS))
+_N, _S = LABELS.index("N"), LABELS.index("S")
 
 
 def is_on_time(features: Features, margin: float | np.ndarray) -> np.ndarray:

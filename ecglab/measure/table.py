@@ -8,7 +8,8 @@ from ecglab.measure.waves import BOUNDS
 from ecglab.measure.windows import touches
 
 MARKS = ("p_on", "p_peak", "p_off", "qrs_on", "q_peak", "r_peak", "s_peak", "qrs_off", "t_on", "t_peak", "t_off")
-LABELS = ("N", "S", "V", "F", "Q")
+LABEL_NAMES = {"N": "normal", "S": "supraventricular", "V": "ventricular", "F": "fusion", "Q": "paced or unclassified"}
+LABELS = tuple(LABEL_NAMES)
 
 
 def beat_table(clean: np.ndarray, fs: float, positions: np.ndarray, bounds: np.ndarray) -> pd.DataFrame:

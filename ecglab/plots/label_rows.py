@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from ecglab.measure.table import LABEL_NAMES
 from ecglab.plots import theme
 
 
@@ -19,7 +20,7 @@ def label_rows(opinions: Mapping[str, pd.DataFrame], start_s: float, end_s: floa
         {"x": part["time_s"], "y": part["row"], "mode": "markers", "name": name, "legendgroup": label}
         | {"marker": {"color": theme.LABEL_COLOURS[label], "symbol": theme.LABEL_SYMBOLS[label], "size": size}}
         | {"showlegend": True, "hovertemplate": "%{x:.2f} s"}
-        for (label, name), size in zip(theme.LABEL_NAMES.items(), (6, 11, 11, 9, 9), strict=True)
+        for (label, name), size in zip(LABEL_NAMES.items(), (6, 11, 11, 9, 9), strict=True)
         if len(part := shown[shown["label"] == label])
     ]
     rows = {"type": "category", "categoryarray": [theme.plain(name) for name in opinions]}

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ecglab.analysis import Analysis
 from ecglab.cyclic import Moments, resample_cycles
 from ecglab.errors import InputError
+from ecglab.measure.table import LABEL_NAMES
 from ecglab.plots import theme
 from ecglab.plots.charts import band
 from ecglab.plots.decimation import evenly
@@ -72,7 +73,7 @@ def mean_cycle(
             line = {"color": theme.translucent(theme.LABEL_COLOURS.get(kind, theme.MUTED), 0.45), "width": 0.8}
             traces.append(
                 {"x": np.tile(np.append(time, np.nan), len(group)).astype("f4"), "y": group.ravel().astype("f4")}
-                | {"mode": "lines", "line": line, "hoverinfo": "skip", "name": theme.LABEL_NAMES.get(kind, "cycles")}
+                | {"mode": "lines", "line": line, "hoverinfo": "skip", "name": LABEL_NAMES.get(kind, "cycles")}
             )
     traces.append(band(time, mean - spread, mean + spread, theme.PALETTE[0], 0.25))
     traces[-1] |= {"name": "± 1 SD", "showlegend": True}

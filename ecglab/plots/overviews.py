@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from ecglab import measure
 from ecglab.analysis import Analysis
 from ecglab.measure.rate_variability import BANDS_HZ
-from ecglab.measure.table import trusted_intervals
+from ecglab.measure.table import LABEL_NAMES, trusted_intervals
 from ecglab.plots import theme
 from ecglab.plots.charts import lines, scatter
 from ecglab.plots.decimation import evenly
@@ -48,7 +48,7 @@ def overview(analysis: Analysis, **options: Any) -> go.Figure:
             # One broken line draws far faster than a marker for each tick.
             place = {"x": np.repeat(at / unit_s, 3), "y": np.tile([top + 0.15 * lane, top + lane, np.nan], len(at))}
             style = {"mode": "lines", "line": {"color": theme.LABEL_COLOURS[label], "width": 1.5}}
-            traces.append(place | style | {"name": theme.LABEL_NAMES[label], "hoverinfo": "name"})
+            traces.append(place | style | {"name": LABEL_NAMES[label], "hoverinfo": "name"})
             top += lane
     spans = analysis.episodes.assign(**{end: analysis.episodes[end] / unit_s for end in ("start_s", "end_s")})
     shapes, entries = episode_marks(spans, 0, duration_s / unit_s)

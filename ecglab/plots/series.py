@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from ecglab.analysis import Analysis
 from ecglab.errors import InputError
+from ecglab.measure.table import LABEL_NAMES
 from ecglab.plots import theme
 from ecglab.plots.decimation import peak_indices
 from ecglab.plots.layouts import stack
@@ -42,7 +43,7 @@ def _beat_series(
     for label in "SVFQ":
         if len(which := np.flatnonzero((labels == label) & ~np.isnan(values))):
             marker = {"color": theme.LABEL_COLOURS[label], "symbol": theme.LABEL_SYMBOLS[label], "size": 6}
-            entry = {"name": f"{theme.LABEL_NAMES[label]} beat", "legendgroup": label, "showlegend": True}
+            entry = {"name": f"{LABEL_NAMES[label]} beat", "legendgroup": label, "showlegend": True}
             kept = which[peak_indices(values[which], _MOST_MARKS * most // _MOST_BEATS)]
             traces.append(points(kept) | entry | {"mode": "markers", "marker": marker})
     layout = options.pop("layout", {})

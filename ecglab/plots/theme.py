@@ -28,7 +28,6 @@ ZONE_COLOURS = {
 }
 LABEL_COLOURS = {"N": "#66727f", "S": "#332288", "V": "#BB2244", "F": "#999933", "Q": "#44AA99"}
 LABEL_SYMBOLS = {"N": "circle", "S": "triangle-up", "V": "diamond", "F": "square", "Q": "cross"}
-LABEL_NAMES = {"N": "normal", "S": "supraventricular", "V": "ventricular", "F": "fusion", "Q": "paced or unclassified"}
 EPISODE_COLOURS = {"af": "#AA4499", "unreadable": "#8d99a6"}
 EPISODE_NAMES = {"af": "atrial fibrillation", "unreadable": "unreadable"}
 HEIGHT = 380

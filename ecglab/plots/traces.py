@@ -11,6 +11,7 @@ from ecglab.analysis import Analysis
 from ecglab.errors import InputError
 from ecglab.io import Recording
 from ecglab.measure.episodes import spans_of
+from ecglab.measure.table import LABEL_NAMES
 from ecglab.plots import theme
 from ecglab.plots.decimation import evenly, peak_indices
 from ecglab.plots.guides import span_shape
@@ -84,7 +85,7 @@ def _beat_labels(beats: pd.DataFrame, times: np.ndarray, level: float, lettered:
         rows = np.flatnonzero((labels == label) & (lettered | valid))
         if not len(rows) or (label == "N" and not lettered):
             continue
-        rows, name = rows[evenly(len(rows), _MOST_LABELS)], f"{theme.LABEL_NAMES[label]} beat"
+        rows, name = rows[evenly(len(rows), _MOST_LABELS)], f"{LABEL_NAMES[label]} beat"
         trace = {"x": times[rows], "y": np.full(len(rows), level), "name": name, "hovertemplate": "%{x:.2f} s"}
         if lettered:
             text = [label if good else f"({label})" for good in valid[rows]]
