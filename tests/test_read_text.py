@@ -73,6 +73,11 @@ LAYOUTS = {
     "rate in a comment": ("# fs = 360", "# unit: mV", LONE),
     "rate in kHz": ("Sampling frequency (kHz): 0.36", "ECG (mV)", LONE),
     "rate in the heading": ("sample rate 360 Hz; amplitudes in mV", "index,ecg", lines("{n},{mv:.3f}")),
+    "a rate over each column": ("Sampling rate,360,360", "Resp,ECG (mV)", lines("{other},{mv:.3f}")),
+    "a heart rate above": ("Rate: 72 bpm", "time,ecg_mV", PLAIN),
+    "another signal's unit": ("# resp unit: V", "# ecg unit: mV", "time,ecg", PLAIN),
+    "the cells' unit beats the heading's": ("time,ECG (mV)", lines("{s:.6f},{uv:.0f} uV")),
+    "rate in kS/s": ("Sample rate: 0.36 kS/s", "ECG (mV)", LONE),
     "rate in a column": ("fs,ecg_mV", lines("360,{mv:.3f}")),
     "rate beside filters": ("Filter: 0.05-150 Hz", "Notch: 50 Hz", "Sampling rate: 360", "mV", LONE),
     "lone decimal commas": ('Fréquence d’échantillonnage,"360 hertz"', "Unité,µV", "", commas(lines("{uv:.3f}"))),
@@ -126,6 +131,10 @@ def test_encodings_and_line_ends(tmp_path, encoding, heading, newline):
         "Unit: 5 uV\necg",
         "200 adu/mV\necg",
         "25 mm/s, 10 mm/mV\necg",
+        "ECG (mV x 10)",
+        "# unit: mV / 200\necg",
+        "# unit: 10 x mV\necg",
+        "# resp unit: V\necg",
         "Lead V",
         "# unit: mV\nECG (ADC counts)",
     ],
@@ -356,3 +365,29 @@ def test_the_result_does_not_depend_on_the_blocks(tmp_path, monkeypatch):
     monkeypatch.setattr(text_files, "_BLOCK_CHARACTERS", 4000)
     assert_reads_as(read(path), values)
     assert_reads_as(read(path, start_s=10, end_s=15), values[3600:5400])
+
+
+@pytest.mark.parametrize(
+    "line", ["Rate: 72 bpm", "Rate: 120,5 bpm", "Rate: 130/min", "Rate: 72", "SR 72", "FS: 400 mV"]
+)
+def test_a_heart_rate_or_a_full_scale_is_not_the_sampling_rate(tmp_path, line):
+    path = write(tmp_path, line, "ECG (mV)", LONE)
+    assert_reads_as(read(path, fs=FS))
+    with pytest.raises(InputError, match="no sampling rate"):
+        read(path)
+
+
+def test_a_bare_rate_is_taken_with_a_warning_and_yields_to_the_caller(tmp_path):
+    path = write(tmp_path, "Rate: 128", "ECG (mV)", LONE)
+    assert (read(path).fs, len(read(path).warnings)) == (128, 1)
+    assert_reads_as(read(path, fs=FS))
+
+
+@pytest.mark.parametrize("row", ["Sampling rate,100,360", "fs,100 Hz,360 Hz"])
+@pytest.mark.parametrize("separator", ",;\t")
+def test_columns_that_state_different_rates_are_asked_about(tmp_path, row, separator):
+    rows = [row, "Resp,ECG (mV)", *lines("{other},{mv:.3f}")]
+    path = write(tmp_path, [each.replace(",", separator) for each in rows])
+    assert_reads_as(read(path, fs=FS))
+    with pytest.raises(InputError, match="100 and 360 Hz"):
+        read(path)

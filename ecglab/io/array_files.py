@@ -108,9 +108,8 @@ def read_mat(request: Request) -> Recording:
             continue
         names = _texts(facts, ("labels", "leads", "channels"), len(leads)) if len(chosen) == 1 else None
         names = names or ([heading.name] if len(leads) == 1 else [""] * len(leads))
-        units = _texts(facts, ("units", "unit"), len(leads)) or (_texts(facts, ("units", "unit"), 1) or [""]) * len(
-            leads
-        )
+        shared = _texts(facts, ("units", "unit"), 1) or [""]
+        units = _texts(facts, ("units", "unit"), len(leads)) or shared * len(leads)
         headings += [Heading(lead, heading.unit or unit or None) for lead, unit in zip(names, units, strict=True)]
     if request.channels and set(map(str.casefold, request.channels)) <= set(map(str.casefold, chosen)):
         named = all(heading.name for heading in headings)

@@ -4,9 +4,10 @@ import json
 import re
 from contextlib import suppress
 
-from ecglab.io.channels import is_lead
+from ecglab.io.channels import is_lead, is_other, words
 from ecglab.io.headings import Heading, bare, parse_heading, seconds_per
 from ecglab.io.recording import MIN_RATE_HZ, millivolts_per
+from ecglab.io.request import RATE_TOLERANCE
 
 _NUMBER = r"(?<![\d.])(?P<number>\d{1,2} 000|\d{1,9}(?:[.,]\d{1,20})?(?:e[-+]?\d{1,2})?)"
 _HERTZ = r"(?P<kilo>[kк])?(?:hz|гц|sps|samples ?(?:/|per) ?s\w*)(?![^\W_])"
@@ -19,8 +20,11 @@ RATE_KEY = (
 )
 _KEYED_RATE = re.compile(
     rf"{RATE_KEY}[\W_]*(?:in |of |is )?(?:(?P<key_kilo>k)?hz\W*)?{_NUMBER}"
-    r"\s*(?P<kilo>[kк](?=hz|гц|\b))?(?!\d|\.\d|\s*ms)"
+    r"\s*(?P<kilo>[kк](?=hz|гц|sps|s/s|\b))?(?!\d|\.\d|(?:,\d+)?\s*(?:ms|[muμ]?v\b|bpm|beats|\w* ?(?:/|per) ?min))"
 )
+# With no "Hz" after it, this may as well be the heart rate: SR also stands for sinus rhythm.
+_BARE_RATE = re.compile(rf"\W*(?:rate|sr)[\W_]*{_NUMBER}\W*")
+_SLOWEST_BARE_RATE_HZ = 100
 _SPELLED_RATE = re.compile(rf"{_NUMBER}\s*{_SPELLED}")
 _LOOSE_RATE = re.compile(rf"(?<![-–])(?<![-–] )(?<!\d,){_NUMBER}\s*{_HERTZ}")
 _PERIODS = (
@@ -31,29 +35,44 @@ _PERIODS = (
 _FILTER = re.compile(r"filt|notch|pass\b|mains|band|cut.?off|power ?line|\b[lh]pf?\b|фільтр|фильтр")
 UNIT_KEY = re.compile(r"\b(units?|einheit|unit[éeà]|unidade?|одиниц\w+|единиц\w+)\b|单位|単位|단위")
 _SCALE = re.compile(r"gain|resol|range|scal|lsb|sensitiv|offset|thresh|factor|per |batter|supply|vref")
-_UNIT_WORD = re.compile(r"(?:^|(?<=[\s,;:=(\[\"']))(?<![\d/*] )(?<!\d\()[^\W\d_]+(?=$|[\s,;.)\]\"'])")
+_UNIT_WORD = re.compile(
+    r"(?:^|(?<=[\s,;:=(\[\"']))(?<![\d/*×] )(?<!\bx )(?<!\d\()[^\W\d_]+(?=$|[\s,;.)\]\"'])(?!\s*[x×*/]\s*\d)"
+)
 
 
 def stated_rates(lines: list[str]) -> list[float]:
     """The different sampling rates that the lines declare."""
     rates: list[float] = []
-    for line in (line[:2000].lower() for line in lines):
+    for line in (part for row in lines for part in _for_each_column(row[:2000].lower())):
+        if _BARE_RATE.fullmatch(line):
+            continue
         found = [*_KEYED_RATE.finditer(line), *(() if _FILTER.search(line) else _SPELLED_RATE.finditer(line))]
         rates += map(_hertz, found)
         for period in filter(None, (pattern.search(line) for pattern in _PERIODS)):
-            if seconds := float(re.sub(" ", "", period["number"]).replace(",", ".")) * (
-                seconds_per(period["unit"]) or 0
-            ):
+            count = float(period["number"].replace(" ", "").replace(",", "."))
+            if seconds := count * (seconds_per(period["unit"]) or 0):
                 rates.append(round(1 / seconds, 6))
     rates = [rate for rate in rates if rate]
-    return [rate for at, rate in enumerate(rates) if all(abs(rate / other - 1) > 0.005 for other in rates[:at])]
+    return [rate for at, rate in enumerate(rates) if all(abs(rate / each - 1) > RATE_TOLERANCE for each in rates[:at])]
+
+
+def _for_each_column(line: str) -> list[str]:
+    """`fs,100,360` as `fs 100` and `fs 360`. In `fs,512,5 Hz` the one unit shows that there is one number."""
+    if row := re.fullmatch(r"([^,;\t\d]+)([,;\t])(.+)", line):
+        cells = [cell for cell in map(bare, row[3].split(row[2])) if cell]
+        for unit in ("", " ?k?hz"):
+            if len(cells) > 1 and all(re.fullmatch(rf"(?!0\d)\d+([.,]\d+)?{unit}", cell) for cell in cells):
+                return [f"{row[1]} {cell}" for cell in cells]
+    return [line]
 
 
 def mentioned_rate(lines: list[str]) -> float | None:
-    """A lone frequency, as in `ECG, 360 Hz`, that is not a filter's and not the mains'."""
+    """A lone frequency, as in `ECG, 360 Hz`, that is not a filter's and not the mains'; or a bare `Rate: 360`."""
     lowered = [line[:2000].lower() for line in lines]
     rates = {_hertz(found) for line in lowered if not _FILTER.search(line) for found in _LOOSE_RATE.finditer(line)}
-    rates = {rate for rate in rates if rate > 60}
+    unsure = (_BARE_RATE.fullmatch(part) for line in lowered for part in _for_each_column(line))
+    bare_rates = {_hertz(found) for found in unsure if found}
+    rates = {rate for rate in rates if rate > 60} | {rate for rate in bare_rates if rate >= _SLOWEST_BARE_RATE_HZ}
     return rates.pop() if len(rates) == 1 else None
 
 
@@ -69,7 +88,8 @@ def stated_unit(lines: list[str]) -> str | None:
     """The one voltage unit that the lines give for the samples. `4.88 uV` and `200 adu/mV` are scales, not units."""
     units = {}
     for line in (line[:2000].lower() for line in lines):
-        if not _SCALE.search(line):
+        owner = re.match(r"(\w+) (?:units?|in)\b", words(line))  # `Resp unit: V` says nothing of the ECG.
+        if not _SCALE.search(line) and not (owner and is_other(owner[1])):
             for word in _UNIT_WORD.findall(line):
                 if millivolts_per(word) and (len(word.removesuffix("s")) > 1 or UNIT_KEY.search(line)):
                     initials = word in ("mv", "nv", "uv") and re.search(r"name|patient|subject|operator", line)

@@ -101,7 +101,7 @@ def find_table(sheet: Sheet) -> Table | None:
             yield [values[column] for column in chosen]
 
     named = [
-        replace(headings[at], unit="s" if kinds[at] == "stamp" else headings[at].unit or suffixes[at]) for at in columns
+        replace(headings[at], unit="s" if kinds[at] == "stamp" else suffixes[at] or headings[at].unit) for at in columns
     ]
     head = next(blocks(list(range(len(columns)))))
     return Table(_completed(named, lines), head, sheet.rows - start, blocks, rates, preamble.mentioned_rate(lines))

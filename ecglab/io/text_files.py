@@ -47,7 +47,7 @@ def read_text(request: Request) -> Recording:
         for text in _texts(path, encoding):
             *skipped, rest = text.split("\n", start)
             if len(skipped) == start:
-                yield _split(rest, separator, comments=False)
+                yield _split(rest, separator, keep_comments=False)
             start = max(start - len(skipped) - 1, 0)
 
     wide = [row for row in head if len(row) > MAX_COLUMNS and kind_of(row[len(row) // 2]) != "text"]
@@ -99,10 +99,10 @@ def _texts(path: Path, encoding: str) -> Iterator[str]:
             raise InputError(f"{path.name} is not the text that it starts as. Save it again as UTF-8.") from None
 
 
-def _split(text: str, separator: str, *, comments: bool = True) -> pa.ListArray:
+def _split(text: str, separator: str, *, keep_comments: bool = True) -> pa.ListArray:
     """Each line's cells. A blank line has none."""
     lines = pc.split_pattern(pa.array([text]), "\n").values
-    if not comments and any(mark in text for mark in ("#", "%", "//", "```")):
+    if not keep_comments and any(mark in text for mark in ("#", "%", "//", "```")):
         lines = lines.filter(pc.invert(pc.match_substring_regex(lines, f"^{COMMENT}")))
     lines = pc.ascii_trim(lines, " \t" if separator != "\t" else " ")
     if '"' in text:
