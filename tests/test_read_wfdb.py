@@ -54,6 +54,16 @@ def test_units(tmp_path, unit, gain, read_as):
     assert_reads_as(read(write_record(tmp_path, unit=unit, gain=gain)), unit=read_as)
 
 
+@pytest.mark.parametrize(("fast", "values", "fs"), [("PCG", MV, FS), ("V1", -MV.repeat(2), 2 * FS)])
+def test_the_fastest_ecg_sets_the_rate_and_the_rest_is_named(tmp_path, fast, values, fs):
+    np.rint(1000 * np.c_[MV, -MV, -MV]).astype("<i2").tofile(tmp_path / "two.dat")
+    signals = f"two.dat 16 1000/mV 16 0 0 0 0 II\ntwo.dat 16x2 1000/mV 16 0 0 0 0 {fast}\n"
+    (tmp_path / "two.hea").write_text(f"two 2 {FS} {len(MV)}\n{signals}")
+    recording = read(tmp_path / "two")
+    assert_reads_as(recording, values, fs)
+    assert recording.warnings[0].endswith("left out: PCG." if fast == "PCG" else "left out: II.")
+
+
 def test_other_signals_are_left_out(tmp_path):
     assert read(write_record(tmp_path, leads=("II", "ABP"))).leads == ("II",)
 

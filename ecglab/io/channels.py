@@ -56,8 +56,19 @@ def beat_series_error(file: str, evidence: str) -> InputError:
     )
 
 
+def at_one_rate(request: "Request", names: Sequence[str], chosen: list[int], samples: Sequence[int]) -> list[int]:
+    """Of the chosen channels, those as fast as the fastest ECG. `samples` is each channel's count in the same time."""
+    fastest = max(samples[number] for number in [number for number in chosen if is_ecg(names[number])] or chosen)
+    if others := [names[number] for number in chosen if samples[number] != fastest]:
+        request.warnings.append(f"Channels sampled at another rate than the rest were left out: {', '.join(others)}.")
+    return [number for number in chosen if samples[number] == fastest]
+
+
 def ecg_channels(request: "Request", names: Sequence[str], *, keep_unknown: bool = False) -> list[int]:
-    """The channels asked for; else those named as ECG; else all that are not named as something else."""
+    """The channels asked for; else those named as ECG; else all that are not named as something else.
+
+    `keep_unknown` skips the second step, for WFDB, whose databases have leads of many names.
+    """
     listing = ", ".join(names[:40])
     if request.channels is not None:
         folded = [name.casefold() for name in names]

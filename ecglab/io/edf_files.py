@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ecglab.errors import InputError
-from ecglab.io.channels import ecg_channels
+from ecglab.io.channels import at_one_rate, ecg_channels
 from ecglab.io.limits import BLOCK_VALUES, check_size, check_values, sample_range
 from ecglab.io.recording import Recording
 from ecglab.io.request import Request
@@ -32,11 +32,9 @@ def read_edf(request: Request) -> Recording:
         if not signals:
             raise InputError(f"{request.name} holds annotations and no signals. Open the file that they describe.")
         labels = [_text(signal.label) or f"signal {number}" for number, signal in enumerate(signals)]
-        wanted = ecg_channels(request, labels)
-        per_record = max(signals[number].samples_per_data_record for number in wanted)
-        chosen = [number for number in wanted if signals[number].samples_per_data_record == per_record]
-        if slower := [labels[number] for number in wanted if number not in chosen]:
-            request.warnings.append(f"Channels sampled more slowly than the rest were left out: {', '.join(slower)}.")
+        counts = [signal.samples_per_data_record for signal in signals]
+        chosen = at_one_rate(request, labels, ecg_channels(request, labels), counts)
+        per_record = counts[chosen[0]]
         request.note_unknown_leads([labels[number] for number in chosen])
         fs = request.rate(round(per_record / layout.record_s, 9))
         units = [_unit(request, signals[number]) for number in chosen]
@@ -56,9 +54,8 @@ def read_edf(request: Request) -> Recording:
                 rows = (begins[:, None] + np.arange(per_record)).ravel()
                 inside = (rows >= 0) & (rows < len(signal))
                 for column, number in enumerate(chosen):
-                    signal[rows[inside], column] = (block[number].data if units[column] else block[number].digital)[
-                        inside
-                    ]
+                    values = block[number].data if units[column] else block[number].digital
+                    signal[rows[inside], column] = values[inside]
     return request.recording(signal, fs, [labels[number] for number in chosen], units)
 
 

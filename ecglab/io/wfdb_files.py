@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecglab.errors import InputError
-from ecglab.io.channels import ecg_channels
+from ecglab.io.channels import at_one_rate, ecg_channels
 from ecglab.io.limits import BLOCK_VALUES, check_size, check_values, sample_range
 from ecglab.io.recording import Recording, millivolts_per
 from ecglab.io.request import Request
@@ -50,10 +50,9 @@ def read_wfdb(request: Request, extension: str | None) -> Recording:
     record = request.path.with_suffix("")
     header = read_header(record)
     channels, length = _contents(record, header)
-    chosen = ecg_channels(request, [channel.name for channel in channels], keep_unknown=True)
-    # Channels may hold several samples in each frame. Those at the rate of the fastest are read.
-    per_frame = max(channels[number].per_frame for number in chosen)
-    chosen = [number for number in chosen if channels[number].per_frame == per_frame]
+    names, counts = [channel.name for channel in channels], [channel.per_frame for channel in channels]
+    chosen = at_one_rate(request, names, ecg_channels(request, names, keep_unknown=True), counts)
+    per_frame = counts[chosen[0]]
     if header.fs is None and request.fs is None:
         request.warnings.append(f"{request.name} states no sampling rate, so WFDB's default of 250 Hz is assumed.")
     stated = header.fs if header.fs is not None else None if request.fs else 250.0
@@ -136,7 +135,7 @@ def _contents(record: Path, header: Header) -> tuple[list[Channel], int]:
     """The channels and the number of frames, once the signal files are known to hold them."""
     if not header.segments:
         if not header.channels:
-            raise InputError(f"{record.name} has no signals. Read its annotations with ecglab.io.read_annotations.")
+            raise InputError(f"{record.name} has no signals. Read its annotations with wfdb.rdann.")
         return header.channels, _stored_frames(record, header)
     segments = {name: read_header(record.with_name(name)) for name, _ in header.segments if name != "~"}
     total = sum(length for _, length in header.segments)
