@@ -73,6 +73,11 @@ def test_leads_by_name_and_number():
         Recording(recording.signal, FS, leads=["II"])
 
 
+def test_a_number_means_the_same_lead_as_text():
+    recording = Recording(np.c_[MV, -MV], FS, leads=["ECG1", "ECG2"])
+    assert [recording.lead_index(lead) for lead in (0, "0", 1, "1", "ecg 1")] == [0, 0, 1, 1, 0]
+
+
 def test_the_example_is_the_excerpt_that_it_claims_to_be(database):
     import wfdb
 

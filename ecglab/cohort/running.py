@@ -12,7 +12,7 @@ from ecglab import io
 from ecglab.cohort import cluster, journal, table
 from ecglab.cohort.rows import Job, Row, Settings, analyse, job_for
 from ecglab.errors import InputError
-from ecglab.io.recording import checked_rate, millivolts_per
+from ecglab.io.recording import check_units, checked_rate
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,15 +32,13 @@ class Summary:
         return f"{self.records:,} {'row' if self.records == 1 else 'rows'} in {self.out}: {', '.join(parts)}.{errors}"
 
 
-def _check(out: Path, workers: int | None, scheduler: str | None, units: str | None) -> None:
+def _check(out: Path, workers: int | None, scheduler: str | None) -> None:
     if out.suffix.lower() != ".parquet" or out.is_dir():
         raise InputError(f"The table must be a file named like table.parquet; got {out}.")
     if workers is not None and scheduler is not None:
         raise InputError("Give workers or scheduler, not both: an existing cluster has its own workers.")
     if workers is not None and not (isinstance(workers, int) and workers >= 0):
         raise InputError(f"workers must be a whole number, or 0 for no cluster; got {workers!r}.")
-    if units is not None and not millivolts_per(units):
-        raise InputError(f"units must be 'V', 'mV' or 'uV', or be left out; got {units!r}.")
 
 
 def _start(
@@ -99,7 +97,8 @@ def run(
     from tqdm import tqdm
 
     root, target = Path(folder).expanduser().absolute(), Path(out).expanduser()
-    _check(target, workers, scheduler, units)
+    _check(target, workers, scheduler)
+    check_units(units)
     settings = Settings(lead, None if fs is None else checked_rate(fs), units)
     jobs = [job_for(root, path, settings) for path in io.find_recordings(root)]
     if not jobs:

@@ -9,7 +9,7 @@ from typing import Any
 from ecglab.errors import InputError
 from ecglab.io import databases
 from ecglab.io.formats import read_file
-from ecglab.io.recording import Recording, checked_rate, millivolts_per
+from ecglab.io.recording import Recording, check_units, checked_rate
 from ecglab.io.request import Request
 from ecglab.io.wfdb_files import companions, read_wfdb
 from ecglab.io.wfdb_header import beside
@@ -37,8 +37,7 @@ def read(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must name a file; got a {type(path).__name__}. For samples, use ecglab.Recording.")
-    if units is not None and not millivolts_per(units):
-        raise InputError(f"units must be 'V', 'mV' or 'uV', or be left out; got {units!r}.")
+    check_units(units)
     wanted = [channels] if isinstance(channels, str) else [str(name) for name in channels or ()]
     rate = None if fs is None else checked_rate(fs)
     try:

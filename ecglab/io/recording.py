@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecglab.errors import InputError
+from ecglab.io.limits import sample_range
 
 UNCALIBRATED = "a.u."
 MIN_RATE_HZ, MAX_RATE_HZ = 50.0, 50_000.0
@@ -25,6 +26,11 @@ _MV_PER_UNIT = {
 def millivolts_per(unit: str | None) -> float | None:
     """How many mV one of a unit is, or None when it is not a voltage."""
     return _MV_PER_UNIT.get(str(unit).strip().lower().removesuffix("s"))
+
+
+def check_units(units: str | None) -> None:
+    if units is not None and not millivolts_per(units):
+        raise InputError(f"units must be 'V', 'mV' or 'uV', or be left out; got {units!r}.")
 
 
 def checked_rate(fs: float) -> float:
@@ -112,7 +118,8 @@ class Recording:
         if not isinstance(lead, Integral):
             matches = [column for column, name in enumerate(self.leads) if name == lead]
             matches = matches or [column for column, name in enumerate(names) if name == wanted]
-            matches = matches or [column for column, name in enumerate(names) if _bare(name) == _bare(wanted)]
+            if not wanted.isdecimal():  # The command line's "1" is the second lead, even beside one named ECG1.
+                matches = matches or [column for column, name in enumerate(names) if _bare(name) == _bare(wanted)]
             if matches:
                 return matches[0]
         if wanted.isdecimal() and int(wanted) < len(names):
@@ -126,10 +133,7 @@ class Recording:
 
     def crop(self, start_s: float = 0.0, end_s: float | None = None) -> "Recording":
         """A part of the recording, with its annotations moved in step."""
-        end_s = self.duration_s if end_s is None else min(end_s, self.duration_s)
-        if not 0 <= start_s < end_s:
-            raise InputError(f"Cannot crop {start_s:g} to {end_s:g} s from a recording of {self.duration_s:g} s.")
-        start, stop = round(start_s * self.fs), round(end_s * self.fs)
+        start, stop = sample_range(self.name, len(self.signal), self.fs, start_s, end_s)
         notes = self.annotations
         if notes is not None:
             notes = notes[notes["sample"].between(start, stop - 1)].reset_index(drop=True)
