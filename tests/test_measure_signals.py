@@ -1,6 +1,7 @@
 """Known answers on simulated beats, and awkward signals: each gets a right result or a clear error."""
 
 import json
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from scipy import signal as sp
 import ecglab
 from ecglab import InputError, Recording
 from ecglab.cyclic import add_noise, synthetic_ecg
-from ecglab.measure import cleaning, networks, score_beats
+from ecglab.measure import cleaning, networks, plausibility, score_beats
 from ecglab.measure.episodes import spans_of
 
 FS = 360
@@ -194,11 +195,31 @@ def test_a_rate_that_cannot_be_right_is_named(sinus, fs, cause):
         analysed(sinus.lead(0), fs)
 
 
-def test_a_mouse_is_refused_and_never_halved():
-    mouse = simulated(60, 200, rate_bpm=120).lead(0)
+@pytest.mark.parametrize("seconds", [5, 12])
+def test_a_mouse_is_refused_and_never_halved(seconds):
+    mouse = simulated(60, 200, rate_bpm=120).lead(0)[: 1000 * seconds]
     for call in (analysed, ecglab.detect_beats):
         with pytest.raises(InputError, match=r"come (59\d|60\d) times a minute"):
             call(mouse, 1000)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "rates", "refused"),
+    [
+        (5, [600], True),
+        (5, [None], False),
+        (10, [600, 600], True),
+        (10, [None, 80], False),
+        (10, [None, 600, 600], True),
+        (10, [600, None, None], False),
+    ],
+)
+def test_two_of_three_excerpts_decide_and_a_short_strip_is_read_once(monkeypatch, seconds, rates, refused):
+    unread = list(rates)
+    monkeypatch.setattr(plausibility, "_steady_rate", lambda *_: unread.pop(0))
+    with pytest.raises(InputError, match="600 times a minute") if refused else nullcontext():
+        plausibility.refuse_too_fast(np.zeros(seconds * FS), FS, np.empty(0))
+    assert not unread
 
 
 @pytest.mark.parametrize("beats", [3, 5, 11])

@@ -8,8 +8,9 @@ import pandas as pd
 from scipy import signal as sp
 
 import ecglab
-from ecglab.measure import clean, match_beats, reference_beats
+from ecglab.measure import clean
 from ecglab.measure.beat_features import log_intervals
+from ecglab.measure.evaluation import match_beats, outside_flutter, reference_beats
 from ecglab.measure.methods import METHODS
 from ecglab.measure.shapes import Shapes, beat_shapes
 from ecglab.measure.table import LABELS, beat_table, with_intervals
@@ -56,8 +57,8 @@ def without_unmarked_af(sequence: Sequence) -> Sequence:
     """svdb marks no rhythms. Where many normal beats come irregularly and no S beat is marked, it may be AF."""
     normal, rr = sequence.labels == N, log_intervals(sequence.shapes.rr_s)
     triples = normal & shifted(normal, -1) & shifted(normal, -2)
-    irregular = running_sum(triples * ((np.abs(rr - shifted(rr, -1)) > 0.08) - 0.3), 20, 20) > 0
-    doubtful = irregular & (running_sum(sequence.labels == S, 10, 10) < 2) & sequence.patient.startswith("svdb")
+    irregular = running_sum(triples * ((np.abs(rr - shifted(rr, -1)) > 0.08) - 0.3), 20) > 0
+    doubtful = irregular & (running_sum(sequence.labels == S, 10) < 2) & sequence.patient.startswith("svdb")
     return replace(sequence, af=np.where(doubtful, UNKNOWN, sequence.af))
 
 
@@ -104,10 +105,9 @@ def holter_sequences(rng: np.random.Generator) -> Iterator[Sequence]:
                     i, j = match_beats(reference["sample"], beats["sample"], fs)
                     labels = np.full(len(beats), Q)  # what is no beat at all cannot be classified
                     labels[j] = reference["label"].map(LABELS.index).to_numpy()[i]
-                    notes: pd.DataFrame = recording.annotations
-                    flutter = notes.loc[notes["symbol"].isin(["[", "]"]), "sample"]
-                    labels[np.searchsorted(flutter, beats["sample"]) % 2 == 1] = UNKNOWN
-                    af = af_at(notes, beats["sample"].to_numpy())
+                    samples = beats["sample"].to_numpy()
+                    labels[~outside_flutter(recording.annotations, samples)] = UNKNOWN
+                    af = af_at(recording.annotations, samples)
                     yield without_unmarked_af(Sequence(f"{database}/{name}", view, shapes, labels, af))
 
 

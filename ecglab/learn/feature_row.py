@@ -40,8 +40,8 @@ def strip_names() -> tuple[tuple[str, ...], tuple[str, ...]]:
     beats = dict.fromkeys(["p_on", "p_off", "qrs_on", "qrs_off", "t_off"], times * np.nan)
     beats |= {"time_s": times, "rr_s": np.ones(5), "label": np.full(5, "N"), "in_af": np.zeros(5, bool)}
     rows = np.zeros((len(TWELVE), 6 * RATE))
-    one = tuple(strip_features(Strip(0, rows[:1], None, beats)))
-    return one, tuple(strip_features(Strip(0, rows[:1], rows, beats)))[len(one) :]
+    one = tuple(strip_features(Strip(rows[:1], None, beats)))
+    return one, tuple(strip_features(Strip(rows[:1], rows, beats)))[len(one) :]
 
 
 def _descriptors(prefix: str, function: pd.DataFrame) -> Features:

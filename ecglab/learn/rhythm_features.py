@@ -4,6 +4,7 @@ import numpy as np
 
 from ecglab.learn.median_beat import BEFORE, MedianBeat, median, ms, smoothed
 from ecglab.learn.strips import RATE
+from ecglab.measure.shapes import without_line
 
 Features = dict[str, float]
 
@@ -41,14 +42,12 @@ def timing(beats: dict[str, np.ndarray]) -> Features:
     }
 
 
-def _without_line(rows: np.ndarray) -> np.ndarray:
-    ramp = np.linspace(-1, 1, rows.shape[-1])
-    return rows - rows.mean(axis=-1, keepdims=True) - (rows @ ramp / (ramp @ ramp))[..., None] * ramp
-
-
 def _unlikeness(each: np.ndarray, usual: np.ndarray) -> np.ndarray:
-    """For each beat: 0 when it equals the usual one, about 1 when unrelated, 2 when opposite."""
-    each, usual = _without_line(each), _without_line(usual)
+    """For each beat: 0 when it equals the usual one, about 1 when unrelated, 2 when opposite.
+
+    `shapes.unlikeness` is the same ratio for rows of unit size. These are in the recording's units, and may be flat.
+    """
+    each, usual = without_line(each), without_line(usual)
     return ((each - usual) ** 2).sum(axis=(1, 2)) / ((each**2).sum(axis=(1, 2)) + (usual**2).sum() + 1e-30)
 
 
@@ -69,7 +68,7 @@ def _between_beats(beat: MedianBeat, rows: np.ndarray) -> np.ndarray:
 def _atrial_waves(beat: MedianBeat, rows: np.ndarray) -> Features:
     rest = _between_beats(beat, rows)
     rest = rest[:, : rest.shape[1] // 5 * 5].reshape(len(rest), -1, 5).mean(axis=2)
-    power = (np.abs(np.fft.rfft(_without_line(rest) * np.hanning(rest.shape[1]))) ** 2).mean(axis=0)
+    power = (np.abs(np.fft.rfft(without_line(rest) * np.hanning(rest.shape[1]))) ** 2).mean(axis=0)
     hertz = np.fft.rfftfreq(rest.shape[1], 5 / RATE)
     atrial, whole = (power[(hertz >= low) & (hertz <= high)] for low, high in (_ATRIAL_HZ, _WHOLE_HZ))
     return {
@@ -98,7 +97,7 @@ def beat_likeness(beat: MedianBeat, rr_s: np.ndarray, atrial_rows: list[int], pr
         "usual_p_unlikeness": usual_apart,
         "oddest_p": p_apart[counted].max() - usual_apart,
         "earliest_beat_p_unlikeness": p_apart[np.nanargmin(rr_s)] - usual_apart,
-        "p_size": _without_line(usual_p).std(),
+        "p_size": without_line(usual_p).std(),
         **_atrial_waves(beat, rows),
         "noise": np.median(np.abs(np.diff(beat.levelled[alive, :: ms(8)], 2))) / (np.ptp(usual_qrs) + 1e-30),
     }

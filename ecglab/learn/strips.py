@@ -49,7 +49,6 @@ class Strip:
     `beats` has the valid beats as arrays, with times and wave borders in seconds from the strip's start.
     """
 
-    start_s: float
     lead: np.ndarray
     twelve: np.ndarray | None
     beats: dict[str, np.ndarray]
@@ -137,4 +136,4 @@ def strips(analysis: Measured) -> Iterator[Strip]:
         if np.isfinite(beats["rr_s"][1:]).sum() >= _FEWEST_INTERVALS:
             beats["rr_s"] = np.append(np.nan, beats["rr_s"][1:])
             lead = _conditioned(piece.T[[analysis.lead_index]], fs)
-            yield Strip(first / fs, lead, _twelve(piece, fs, columns), beats)
+            yield Strip(lead, _twelve(piece, fs, columns), beats)

@@ -170,10 +170,10 @@ def beat_features(shapes: Shapes) -> Features:
     usual = np.exp(-2 * np.maximum(features["qrs_stands_out"], 0) - np.maximum(features["p_stands_out"], 0))
     usual = usual * shifted(usual, -1) * np.exp(-4 * np.abs(features["rr-1"])) + 1e-4
     for reach in (4, 20):
-        sinus = running_sum(usual * features["rr"], reach, reach) / running_sum(usual, reach, reach)
+        sinus = running_sum(usual * features["rr"], reach) / running_sum(usual, reach)
         features[f"early_for_{reach}"] = np.arcsinh((features["rr"] - sinus) / 0.1)
     features["interpolated"] = np.exp(
         -(((features["with_last"] + features["rr"] - features["early"] - sinus) / 0.25) ** 2)
     )
-    features["p_nearby"] = running_sum(features["has_p"], 8, 8) / running_sum(np.ones(len(shapes)), 8, 8)
+    features["p_nearby"] = running_sum(features["has_p"], 8) / running_sum(np.ones(len(shapes)), 8)
     return features

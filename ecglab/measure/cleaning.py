@@ -1,6 +1,10 @@
 """The light, zero-phase filtering that amplitudes are read from."""
 
 import numpy as np
+from numpy.typing import ArrayLike
+
+from ecglab.measure.checks import one_lead
+from ecglab.measure.gaps import bridge
 
 HIGH_PASS_HZ = 0.5
 LOW_PASS_HZ = 100.0
@@ -9,7 +13,8 @@ _HALO_S = 15.0
 _PAD_S = 3.0
 
 
-def _alias(hertz: float, fs: float) -> float:
+def alias(hertz: float, fs: float) -> float:
+    """The frequency at which a tone shows. One above half of `fs` folds down."""
     return abs(hertz - fs * round(hertz / fs))
 
 
@@ -25,17 +30,17 @@ def _hum_lines(signal: np.ndarray, fs: float) -> dict[float, float]:
     for nominal in (50.0, 60.0, 100.0, 120.0, 150.0, 180.0):
         if nominal > 60 and (nominal >= fs / 2 or not any(nominal % mains == 0 for mains in lines)):
             continue
-        distance = np.abs(hertz - _alias(nominal, fs))
+        distance = np.abs(hertz - alias(nominal, fs))
         line, beside = distance <= near, (distance > 2.5 * near) & (distance < 2.5 * near + 3)
         # The highest neighbour is the yardstick, because a steady heart puts a comb of lines in the spectrum.
-        if _alias(nominal, fs) > 20 and line.any() and beside.any() and power[line].max() > 2 * power[beside].max():
+        if alias(nominal, fs) > 20 and line.any() and beside.any() and power[line].max() > 2 * power[beside].max():
             lines[nominal] = float(np.average(hertz[line], weights=power[line]))
     return lines
 
 
-def find_mains(signal: np.ndarray, fs: float) -> float | None:
+def find_mains(signal: ArrayLike, fs: float) -> float | None:
     """50 or 60 when the signal carries mains hum, else None."""
-    return min(_hum_lines(signal, fs), default=None)
+    return min(_hum_lines(bridge(one_lead(signal, fs))[0], fs), default=None)
 
 
 def _lead_in(signal: np.ndarray, fs: float, lines: list[float], length: int) -> np.ndarray:
@@ -48,10 +53,11 @@ def _lead_in(signal: np.ndarray, fs: float, lines: list[float], length: int) -> 
     return (signal[: length + 1] - hum[length:])[:0:-1] + hum[:length]
 
 
-def clean(signal: np.ndarray, fs: float) -> np.ndarray:
-    """Remove drift below 0.5 Hz, mains hum where there is any, and noise above 100 Hz. No sample may be missing."""
+def clean(signal: ArrayLike, fs: float) -> np.ndarray:
+    """Remove drift below 0.5 Hz, mains hum where there is any, and noise above 100 Hz. Missing samples stay so."""
     from scipy import signal as sp
 
+    signal, gaps = bridge(one_lead(signal, fs))
     lines = list(_hum_lines(signal, fs).values())
     sections = [sp.butter(2, HIGH_PASS_HZ, "high", fs=fs, output="sos")]
     sections += [np.concatenate(sp.iirnotch(min(line, 0.497 * fs), line / 2.0, fs=fs))[None] for line in lines]
@@ -69,4 +75,6 @@ def clean(signal: np.ndarray, fs: float) -> np.ndarray:
         piece = sp.sosfilt(sos, piece, zi=level * piece[:pad].mean())[0][::-1]
         piece = sp.sosfilt(sos, piece, zi=level * 0)[0][::-1]
         result[start:stop] = piece[pad + start - first : pad + stop - first]
+    for start, stop in gaps:
+        result[start:stop] = np.nan
     return result

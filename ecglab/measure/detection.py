@@ -5,10 +5,9 @@ from numpy.typing import ArrayLike
 
 from ecglab.io import Recording
 from ecglab.measure.beats import find_beats
-from ecglab.measure.gaps import bridge
+from ecglab.measure.gaps import bridge, outside_gaps
 from ecglab.measure.leads import choose_lead
 from ecglab.measure.plausibility import has_heartbeat, refuse_too_fast
-from ecglab.measure.windows import touches
 
 
 def detect_beats(signal: ArrayLike, fs: float) -> np.ndarray:
@@ -24,4 +23,4 @@ def detect_beats(signal: ArrayLike, fs: float) -> np.ndarray:
     samples = np.round(found.positions).astype(np.int64)
     if not has_heartbeat(found.positions, found.unreadable, len(bridged), recording.fs):
         return samples[:0]
-    return samples[~touches(gaps[gaps[:, 1] - gaps[:, 0] > 0.05 * recording.fs], samples, samples)]
+    return samples[outside_gaps(gaps, recording.fs, samples)]

@@ -20,7 +20,8 @@ def _checked(annotations: pd.DataFrame | None) -> tuple[np.ndarray, np.ndarray]:
     return annotations["sample"].to_numpy(), annotations["symbol"].to_numpy(str)
 
 
-def _outside_flutter(annotations: pd.DataFrame, samples: np.ndarray) -> np.ndarray:
+def outside_flutter(annotations: pd.DataFrame, samples: np.ndarray) -> np.ndarray:
+    """Which samples lie outside ventricular flutter, which the annotations bracket with [ and ]."""
     at, symbols = _checked(annotations)
     return np.searchsorted(np.sort(at[np.isin(symbols, ["[", "]"])]), samples) % 2 == 0
 
@@ -28,14 +29,12 @@ def _outside_flutter(annotations: pd.DataFrame, samples: np.ndarray) -> np.ndarr
 def reference_beats(annotations: pd.DataFrame) -> pd.DataFrame:
     """The beats among WFDB annotations, with their AAMI `label`. Ventricular flutter has none."""
     samples, symbols = _checked(annotations)
-    kept = np.isin(symbols, list(AAMI)) & _outside_flutter(annotations, samples)
+    kept = np.isin(symbols, list(AAMI)) & outside_flutter(annotations, samples)
     labels = [AAMI[symbol] for symbol in symbols[kept]]
     return pd.DataFrame({"sample": samples[kept], "symbol": symbols[kept], "label": labels})
 
 
-def match_beats(
-    reference: ArrayLike, found: ArrayLike, fs: float, *, window_s: float = WINDOW_S
-) -> tuple[np.ndarray, np.ndarray]:
+def match_beats(reference: ArrayLike, found: ArrayLike, fs: float) -> tuple[np.ndarray, np.ndarray]:
     """Pair sample numbers one to one, the nearest first. Returns each pair's place in `reference` and in `found`."""
     wanted, given = np.asarray(reference, float), np.asarray(found, float)
     order = np.argsort(given, kind="stable")
@@ -44,7 +43,7 @@ def match_beats(
     exists = (places >= 0) & (places < len(given))
     rows, columns = rows[exists], order[places[exists]]
     distance = np.abs(wanted[rows] - given[columns])
-    closest = np.argsort(distance, kind="stable")[: np.count_nonzero(distance <= window_s * fs)]
+    closest = np.argsort(distance, kind="stable")[: np.count_nonzero(distance <= WINDOW_S * fs)]
     partner, taken = np.full(len(wanted), -1), np.zeros(len(given), bool)
     for row, column in zip(rows[closest].tolist(), columns[closest].tolist(), strict=True):
         if partner[row] < 0 and not taken[column]:
@@ -71,7 +70,7 @@ def score_beats(reference: pd.DataFrame | ArrayLike, found: ArrayLike, fs: float
     """
     samples = np.asarray(found)
     if reference is None or isinstance(reference, pd.DataFrame):
-        reference, samples = reference_beats(reference)["sample"], samples[_outside_flutter(reference, samples)]
+        reference, samples = reference_beats(reference)["sample"], samples[outside_flutter(reference, samples)]
     wanted = np.asarray(reference)
     return _rates(len(match_beats(wanted, samples, fs)[0]), len(wanted), len(samples))
 
@@ -79,7 +78,7 @@ def score_beats(reference: pd.DataFrame | ArrayLike, found: ArrayLike, fs: float
 def score_labels(annotations: pd.DataFrame, beats: pd.DataFrame, fs: float) -> pd.DataFrame:
     """The same figures for V and for S, end to end: a missed beat lowers `se`, and an invented one `ppv`."""
     reference = reference_beats(annotations)
-    beats = beats[_outside_flutter(annotations, beats["sample"].to_numpy())]
+    beats = beats[outside_flutter(annotations, beats["sample"].to_numpy())]
     true, said = reference["label"].to_numpy(str), beats["label"].to_numpy(str)
     i, j = match_beats(reference["sample"], beats["sample"], fs)
     rows = {

@@ -16,7 +16,7 @@ _SHORTEST_S, _LONGEST_BREAK_S = 15.0, 8.0
 
 def _mean_nearby(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     weights = weights.reshape(-1, *[1] * (values.ndim - 1))
-    return running_sum(values * weights, _REACH, _REACH) / (running_sum(weights, _REACH, _REACH) + 1e-9)
+    return running_sum(values * weights, _REACH) / (running_sum(weights, _REACH) + 1e-9)
 
 
 def _quantiles(name: str, values: np.ndarray, usable: np.ndarray, shares: tuple[float, ...]) -> Features:
@@ -53,7 +53,7 @@ def _interval_features(rr_s: np.ndarray, conducted: np.ndarray) -> Features:
 def _atrial_features(shapes: Shapes, conducted: np.ndarray) -> Features:
     weights, has_p = conducted + 1e-3, np.isfinite(shapes.pr_s)
     unit = shapes.p / (np.linalg.norm(shapes.p, axis=1, keepdims=True) + 1e-9)
-    count = np.maximum(running_sum(weights, _REACH, _REACH), 2)
+    count = np.maximum(running_sum(weights, _REACH), 2)
 
     def coherence(rows: np.ndarray) -> np.ndarray:
         """The mean cosine between two different beats nearby."""
@@ -78,7 +78,7 @@ def af_spans(times_s: np.ndarray, logits: np.ndarray, duration_s: float) -> np.n
     """Start and end of each episode. One that reaches the first or last beat goes on to the record's end."""
     if len(times_s) < _FEWEST_BEATS:
         return np.empty((0, 2))
-    vote = running_sum(np.clip(logits, -4, 4), _SMOOTHING, _SMOOTHING)
+    vote = running_sum(np.clip(logits, -4, 4), _SMOOTHING)
     edges = np.concatenate(
         [[max(times_s[0] - 2, 0)], (times_s[1:] + times_s[:-1]) / 2, [min(times_s[-1] + 2, duration_s)]]
     )

@@ -7,27 +7,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecglab.errors import InputError
-from ecglab.measure.cleaning import find_mains
+from ecglab.measure.checks import one_lead
+from ecglab.measure.cleaning import alias, find_mains
 from ecglab.measure.gaps import bridge
 from ecglab.measure.peaks import isoelectric_level
 from ecglab.measure.windows import gather
 
 _ST_AFTER_S, _ST_WIDTH_S, _R_REACH_S = 0.05, 0.02, 0.03
-
-
-def one_lead(signal: ArrayLike, fs: float) -> np.ndarray:
-    """One lead as floats, sampled at a rate that makes sense."""
-    try:
-        samples = np.asarray(signal)
-        samples = samples if samples.dtype.kind == "f" else samples.astype(float)
-    except (TypeError, ValueError):
-        raise InputError("signal must be an array of numbers, such as recording.lead(0).") from None
-    samples = samples[:, 0] if samples.ndim == 2 and samples.shape[1] == 1 else samples
-    if samples.ndim != 1 or len(samples) < 2:
-        raise InputError(f"signal must be one lead of at least 2 samples; got shape {samples.shape}.")
-    if not 0 < fs < np.inf:
-        raise InputError(f"fs must be the sampling rate in Hz, such as 360; got {fs!r}.")
-    return samples
 
 
 @dataclass(frozen=True)
@@ -82,7 +68,7 @@ class Filter:
         chosen = self
         if self.mains_hz == "auto":
             found = find_mains(whole, fs) if len(whole) >= fs else None
-            shown = abs(found - fs * round(found / fs)) if found else 0  # At a low rate the hum folds down.
+            shown = alias(found, fs) if found else 0
             chosen = replace(self, mains_hz=min(shown, 0.499 * fs) or None)
         sections = chosen._sections(fs)
         if self.zero_phase:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ecglab.measure.windows import gather, merge, running_quantile, runs
+from ecglab.measure.windows import gather, merge, running_quantile, runs, touches
 
+_SWALLOWS_A_BEAT_S = 0.05
 _STILL_S = 0.5
 _LONGEST_DIASTOLE_S = 3.0
 _LONGEST_PAUSE_S = 10.0
@@ -21,6 +22,11 @@ def bridge(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         holes = start + np.flatnonzero(missing[start : start + 2**20])
         bridged[holes] = np.interp(holes, rims, signal[rims]) if len(rims) else 0.0
     return bridged, gaps
+
+
+def outside_gaps(gaps: np.ndarray, fs: float, positions: np.ndarray) -> np.ndarray:
+    """Which beats to keep. One found in a long gap was made by the bridge; a short gap leaves most of a real QRS."""
+    return ~touches(gaps[gaps[:, 1] - gaps[:, 0] > _SWALLOWS_A_BEAT_S * fs], positions, positions)
 
 
 def flat_stretches(signal: np.ndarray, fs: float, beats: int) -> np.ndarray:

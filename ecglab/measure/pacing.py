@@ -25,5 +25,5 @@ def is_paced(signal: np.ndarray, fs: float, beats: pd.DataFrame) -> np.ndarray:
         sharp = np.abs(cycles[:, lag:-lag] - (cycles[:, 2 * lag :] + cycles[:, : -2 * lag]) / 2)
         floor = np.maximum(sharp[:, elsewhere].max(axis=1), 0.04 * np.ptp(cycles, axis=1))
         contrast[rows] = sharp[:, at_onset].max(axis=1) / (floor + 1e-30)
-    paced[wide] = (contrast > 1.4) & (running_sum((contrast > 2.0) - 0.45, _NEIGHBOURS, _NEIGHBOURS) > 0)
+    paced[wide] = (contrast > 1.4) & (running_sum((contrast > 2.0) - 0.45, _NEIGHBOURS) > 0)
     return paced

@@ -10,7 +10,7 @@ from ecglab.measure.artefacts import is_artefact
 from ecglab.measure.cleaning import clean
 from ecglab.measure.episodes import episode_table
 from ecglab.measure.fibrillation import af_logits, af_spans
-from ecglab.measure.gaps import bridge, dropouts, flat_stretches
+from ecglab.measure.gaps import bridge, dropouts, flat_stretches, outside_gaps
 from ecglab.measure.labels import choose_labels, is_conducted, label_logits
 from ecglab.measure.methods import METHODS, Progress
 from ecglab.measure.pacing import is_paced
@@ -60,7 +60,7 @@ def measure_lead(
     cleaned = clean(raw, fs)
     marks = METHODS[method](raw, cleaned, fs, progress)
     gaps = merge(np.concatenate([gaps, flat_stretches(raw, fs, len(marks.positions))]))
-    real = ~touches(gaps[gaps[:, 1] - gaps[:, 0] > _QRS_HALF_S * fs], marks.positions, marks.positions)
+    real = outside_gaps(gaps, fs, marks.positions)
     positions, bounds = marks.positions[real], _hide_damaged_waves(marks.bounds[real], gaps)
     unreadable = merge(np.concatenate([gaps, marks.unreadable]))
     check_heartbeat(raw, fs, positions, unreadable)

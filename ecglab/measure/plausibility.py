@@ -11,6 +11,7 @@ from ecglab.measure.windows import gather, runs, touches
 FASTEST_BPM = 270.0
 _SLOWEST_BPM = 20.0
 _EXCERPT_S = 20.0
+_SLOWDOWN = 3
 _CONVINCING_RUN = 5
 
 
@@ -70,21 +71,25 @@ def _wrong_widths(fs: float, factor: float) -> InputError:
 
 
 def refuse_too_fast(signal: np.ndarray, fs: float, positions: np.ndarray) -> None:
-    """The detector would find every second beat of a mouse, so three excerpts are also read in slow motion."""
+    """The detector would find every second beat of a mouse, so excerpts are read slowed down. Two of three decide."""
     if len(positions) > _CONVINCING_RUN:
         usual = np.median(np.diff(positions))
         if (bpm := 60 * fs / usual) > FASTEST_BPM:
             raise _wrong_rate(bpm, fs)
         if bpm < 110 and len(positions) * usual > 0.9 * len(signal) and len(signal) > 120 * fs:
             return  # minutes of calm beats from end to end
-    fast = []
-    for places in ((0.5, 0.2), (0.8,)):
-        rates = (_steady_rate(signal, fs, fs / 3, place) for place in places)
-        fast += [rate for rate in rates if rate and rate > FASTEST_BPM]
-        if not fast:
-            return
-    if len(fast) > 1:
-        raise _wrong_rate(fast[0], fs)
+
+    def too_fast(place: float) -> float | None:
+        rate = _steady_rate(signal, fs, fs / _SLOWDOWN, place)
+        return rate if rate and rate > FASTEST_BPM else None
+
+    rate = too_fast(0.5)
+    if len(signal) > round(_EXCERPT_S * fs / _SLOWDOWN):  # a shorter strip is one excerpt
+        early = too_fast(0.2)
+        if bool(rate) != bool(early):
+            rate = too_fast(0.8) and (rate or early)
+    if rate:
+        raise _wrong_rate(rate, fs)
 
 
 def check_heartbeat(signal: np.ndarray, fs: float, positions: np.ndarray, unreadable: np.ndarray) -> None:

@@ -31,8 +31,9 @@ class Shapes:
         return Shapes(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
-def _without_line(rows: np.ndarray) -> np.ndarray:
-    line = np.linalg.qr(np.vander(np.arange(rows.shape[1]), 2))[0].astype(np.float32)
+def without_line(rows: np.ndarray) -> np.ndarray:
+    """Minus the least-squares line along the last axis."""
+    line = np.linalg.qr(np.vander(np.arange(rows.shape[-1]), 2))[0].astype(rows.dtype)
     return rows - rows @ line @ line.T
 
 
@@ -58,8 +59,8 @@ def beat_shapes(clean: np.ndarray, fs: float, beats: pd.DataFrame) -> Shapes:
     usual_s = float(np.nanquantile(lead_s, 0.4)) if np.isfinite(lead_s).any() else 0.04
     p_end = int(np.clip(_CENTRE - usual_s / _STEP_S - 1, 26, 35))
     return Shapes(
-        p=_without_line(rows[:, p_end - 26 : p_end]),
-        qrs=_without_line(rows[:, _QRS]),
+        p=without_line(rows[:, p_end - 26 : p_end]),
+        qrs=without_line(rows[:, _QRS]),
         t=rows[:, _T] - rows[:, _QRS.start : _QRS.start + 4].mean(axis=1, keepdims=True),
         rr_s=beats["rr_ms"].to_numpy(float) / 1000,
         pr_s=beats["pr_ms"].to_numpy(float) / 1000,

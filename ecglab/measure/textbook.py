@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecglab.errors import InputError
-from ecglab.measure.filters import one_lead
+from ecglab.measure.checks import one_lead
 from ecglab.measure.gaps import bridge
 from ecglab.measure.windows import runs
 

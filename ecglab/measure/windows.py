@@ -57,11 +57,11 @@ def neighbours(values: np.ndarray, before: int, after: int, beyond: float | None
     return sliding_window_view(padded, 2 * reach + 1)[:, reach - before : reach + after + 1]
 
 
-def running_sum(values: np.ndarray, before: int, after: int) -> np.ndarray:
-    """Each row summed with as many as there are of the `before` rows before it and the `after` rows after."""
+def running_sum(values: np.ndarray, reach: int) -> np.ndarray:
+    """Each row summed with up to `reach` rows on either side."""
     totals = np.cumsum(np.insert(values.astype(float), 0, 0, axis=0), axis=0)
     each = np.arange(len(values))
-    return totals[np.minimum(each + after + 1, len(values))] - totals[np.maximum(each - before, 0)]
+    return totals[np.minimum(each + reach + 1, len(values))] - totals[np.maximum(each - reach, 0)]
 
 
 def points_up(up: np.ndarray, down: np.ndarray) -> np.ndarray:
@@ -71,7 +71,7 @@ def points_up(up: np.ndarray, down: np.ndarray) -> np.ndarray:
     Otherwise noise would flip the peak from beat to beat, and fill the variability functions with jumps.
     """
     lean = (up - down) / (np.abs(up) + np.abs(down) + 1e-300)
-    usual = running_sum(np.where(np.abs(lean) < 0.5, lean, 0), 30, 30)
+    usual = running_sum(np.where(np.abs(lean) < 0.5, lean, 0), 30)
     return np.where(np.abs(lean) > 0.25, lean, usual) >= 0
 
 
