@@ -17,8 +17,8 @@ from pathlib import Path
 
 import psutil
 
-from ecglab import io
 from ecglab.cohort import rows
+from ecglab.io.reading import find_recordings
 
 CHAPMAN_RECORDS, FULL_RECORDS = 868, 45_152
 MOST_S, LEAST_SPEED_UP, MOST_GROWTH = 120, 1.6, 1.25
@@ -37,7 +37,7 @@ def verdict(met: bool, target: str) -> str:
 
 def gather(source: Path, count: int, folder: Path) -> None:
     """Put `count` recordings under `folder`, repeating the source's in further subfolders if it has too few."""
-    recordings = io.find_recordings(source)
+    recordings = find_recordings(source)
     for number, path in enumerate(islice(cycle(recordings), count)):
         target = folder / str(number // len(recordings)) / path.parent.relative_to(source)
         target.mkdir(parents=True, exist_ok=True)
@@ -74,7 +74,7 @@ def timed(source: Path, count: int, workers: int) -> Run:
 
 def row(source: Path, count: int) -> None:
     settings = rows.Settings(None, None, None)
-    recordings = io.find_recordings(source)[:count]
+    recordings = find_recordings(source)[:count]
     jobs = [rows.job_for(source, path, settings) for path in recordings[:: len(recordings) // 100 + 1]]
     rows.analyse(jobs[0])
     started = time.process_time()
@@ -113,7 +113,7 @@ def main() -> None:
         parser.error(f"the parts are {', '.join(parts)}")
     source = options.folder.absolute()
     for name in options.parts or parts:
-        parts[name](source, options.records or len(io.find_recordings(source)))
+        parts[name](source, options.records or len(find_recordings(source)))
 
 
 if __name__ == "__main__":

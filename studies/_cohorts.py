@@ -23,7 +23,7 @@ def _groups(codes: set[str]) -> list[str]:
 
 def each_member(*wanted: str) -> Iterator[tuple[str, str, Analysis]]:
     """Group, record and analysis of each record of those groups that has enough valid cycles."""
-    groups = {name: _groups(set(io.snomed_codes(io.record_path("chapman", name)))) for name in names("chapman")}
+    groups = {name: _groups(set(io.snomed_codes(f"chapman/{name}"))) for name in names("chapman")}
     for record, analysis in each_analysed("chapman", [name for name in groups if set(groups[name]) & set(wanted)]):
         if analysis.cycles.valid.sum() >= FEWEST_CYCLES:
             yield from ((group, record, analysis) for group in groups[record] if group in wanted)

@@ -14,7 +14,7 @@ def chapman_conditions() -> dict[str, str]:
     """ "af", "flutter", or "normal" for a sinus rhythm of any rate with no other diagnosis. The rest are left out."""
     conditions = {}
     for record in names("chapman"):
-        codes = set(io.snomed_codes(io.record_path("chapman", record)))
+        codes = set(io.snomed_codes(f"chapman/{record}"))
         if len(atrial := codes & set(_CODES)) == 1:
             conditions[record] = _CODES[atrial.pop()]
         elif codes and codes <= _SINUS:

@@ -7,6 +7,8 @@ import pandas as pd
 
 import ecglab
 from ecglab import InputError, Recording, io, measure
+from ecglab.io.databases import record_path
+from ecglab.io.wfdb_files import read_annotations
 from ecglab.measure.waves import BOUNDS
 from studies._records import names
 from training.splits import held_out
@@ -46,10 +48,10 @@ def _beats() -> pd.DataFrame:
 
 def _marked_leads(database: str) -> Iterator[tuple[Recording, int, pd.DataFrame]]:
     for record in _unseen(database):
-        path, recording = io.record_path(database, record), io.read_record(database, record, annotations=None)
+        path, recording = record_path(database, record), io.read_record(database, record, annotations=None)
         extensions = [lead.lower() for lead in recording.leads] if database == "ludb" else ["q1c"]
         for lead, extension in enumerate(extensions):
-            yield recording, lead, io.read_annotations(path, extension)
+            yield recording, lead, read_annotations(path, extension)
 
 
 def _boundaries(database: str) -> pd.DataFrame:

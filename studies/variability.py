@@ -153,7 +153,7 @@ def _descriptors() -> pd.DataFrame:
     """The R wave's descriptors and the class of each Chapman record, for the regression of chapter 7."""
     rows = []
     for record, analysis in each_analysed("chapman"):
-        if kind := learn.class_of(io.snomed_codes(io.record_path("chapman", record))):
+        if kind := learn.class_of(io.snomed_codes(f"chapman/{record}")):
             functions = {"avf": analysis.avf["R"], "tvf": analysis.tvf["R"]}
             described = {f"{key}_{name}": x for key, f in functions.items() for name, x in stats.describe(f).items()}
             rows.append({"record": record, "class": kind} | described)

@@ -11,7 +11,8 @@ from written_ecg import MV, assert_reads_as
 
 from ecglab import InputError, read
 from ecglab.cli import main
-from ecglab.io import DataUnavailableError, physionet, record_path, records
+from ecglab.io import DataUnavailableError, physionet, records, snomed_codes
+from ecglab.io.databases import record_path
 
 SAMPLES = np.rint(1000 * MV).astype("<i2").tobytes()
 FAULTS = {"404": "answered 404", "503": "answered 503", "page": "what arrived", "cut": "broke off", "stall": "stalled"}
@@ -107,11 +108,20 @@ def test_layouts_of_the_databases(server, capsys, database, path, listed, name):
     assert capsys.readouterr().out == f"{path}\n"
 
 
+def test_diagnoses_are_found_by_the_name_of_a_record(server):
+    files = record("01/JS00001")
+    files["01/JS00001.hea"] += b"#Dx: 164889003,59118001\n"
+    server.publish("ecg-arrhythmia/1.0.0", files, ["01/"])
+    assert snomed_codes("chapman/JS00001") == ["164889003", "59118001"]
+
+
 def test_segments_come_with_their_record(server):
     header = f"long/2 1 360 {2 * len(MV)}\na {len(MV)}\nb {len(MV)}\n".encode()
     server.publish("other/2.0.0", record("a") | record("b") | {"long.hea": header}, ["long"])
-    record_path("other/2.0.0", "long", signals=False)
+    assert main(["fetch", "other/2.0.0", "long", "--no-signals"]) == 0
+    assert records("other/2.0.0") == []
     assert_reads_as(read("other/2.0.0/long"), np.tile(MV, 2))
+    assert "long" in records("other/2.0.0")
 
 
 @pytest.mark.parametrize("name", ["SHA256SUMS.txt", "100.hea", "100.dat"])
@@ -156,6 +166,7 @@ def test_fetch_takes_what_is_asked_and_mends_a_damaged_copy(cache, capsys):
     assert main(["fetch", "mitdb", "101", "--no-signals"]) == 0
     assert capsys.readouterr().out == f"{folder / '101'}\n"
     assert stored(cache) == ["101.atr", "101.hea", "SHA256SUMS.txt"]
+    assert records("mitdb") == []
     assert main(["fetch", "mitdb"]) == 0
     (folder / "100.dat").write_bytes(bytes(len(SAMPLES)))
     assert main(["fetch", "mitdb", "100"]) == 0

@@ -14,7 +14,8 @@ from scipy.io import savemat
 from written_ecg import FS, MV, TIMES, assert_reads_as, wave
 
 from ecglab import InputError, read
-from ecglab.io import array_files, edf_files, find_recordings, limits, workbooks
+from ecglab.io import array_files, edf_files, limits, workbooks
+from ecglab.io.reading import find_recordings
 
 
 def write_edf(path, unit="uV", per_mv=1000, label="ECG II", values=MV, **options):

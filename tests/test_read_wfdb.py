@@ -4,7 +4,9 @@ import wfdb
 from written_ecg import FS, MV, assert_reads_as
 
 from ecglab import InputError, read
-from ecglab.io import find_recordings, read_annotations, read_record, records, snomed_codes, wfdb_files
+from ecglab.io import read_record, records, snomed_codes, wfdb_files
+from ecglab.io.reading import find_recordings
+from ecglab.io.wfdb_files import read_annotations
 
 BEATS = np.arange(144, len(MV), 288)
 

@@ -17,7 +17,7 @@ from ecglab.apps.transfer import PrivateFolder
 from ecglab.errors import InputError
 from ecglab.io.databases import VERSIONS
 from ecglab.io.physionet import is_safe
-from ecglab.io.reading import SUFFIXES
+from ecglab.io.reading import SUFFIXES, find_recordings
 from ecglab.io.store import MANIFEST
 from ecglab.io.wfdb_files import companions
 
@@ -124,7 +124,7 @@ class Sources:
     def add(self, folder: PrivateFolder) -> str:
         """List the recordings in an upload, and return the first one's name."""
         files = sorted(folder.path.iterdir())
-        found = io.find_recordings(folder.path) + [file for file in files if file.suffix.lower() == ".zip"]
+        found = find_recordings(folder.path) + [file for file in files if file.suffix.lower() == ".zip"]
         if not found and any(file.suffix == ".dat" for file in files):
             raise InputError("A .dat file needs its .hea header. Choose all the files of a WFDB record together.")
         if not found and len(files) > 1:

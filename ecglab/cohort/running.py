@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-from ecglab import io
 from ecglab.cohort import cluster, journal, table
 from ecglab.cohort.rows import Job, Row, Settings, analyse, job_for
 from ecglab.errors import InputError
+from ecglab.io.reading import find_recordings
 from ecglab.io.recording import check_units, checked_rate
 
 
@@ -92,7 +92,8 @@ def run(
     It starts a Dask cluster of `workers` processes, by default one for each core, or uses the one at `scheduler`.
     With `workers=0`, or without the `cluster` extra, it runs in this process. `lead`, `fs` and `units` are those of
     `analyze` and `read`. A bad record becomes a row with an `error`. Run it again to resume, or to update the table:
-    only new, changed and failed recordings are analysed.
+    only new, changed and failed recordings are analysed. The result has the table's path in `out`, and counts its rows
+    in `records`, those kept from an earlier run in `reused`, and those with an error in `failed`.
     """
     from tqdm import tqdm
 
@@ -100,7 +101,7 @@ def run(
     _check(target, workers, scheduler)
     check_units(units)
     settings = Settings(lead, None if fs is None else checked_rate(fs), units)
-    jobs = [job_for(root, path, settings) for path in io.find_recordings(root)]
+    jobs = [job_for(root, path, settings) for path in find_recordings(root)]
     if not jobs:
         raise InputError(f"There is no recording under {folder}. ecglab reads WFDB, EDF, BDF, text, xlsx, npy and mat.")
     target.parent.mkdir(parents=True, exist_ok=True)

@@ -17,14 +17,14 @@ VERSIONS = {
 _SLUGS = {"chapman": "ecg-arrhythmia"}
 
 
-def mirror(database: str, *, progress: bool = True) -> Mirror:
+def mirror(database: str) -> Mirror:
     slug, version = _parse(database)
     if version is None:
         raise DataUnavailableError(
             f"{database!r} is not in ECGLAB_DATA, and is not one of {', '.join([*VERSIONS, *_SLUGS])}. "
             "Give any other PhysioNet database as SLUG/VERSION, such as ptbdb/1.0.0."
         )
-    return Mirror(slug, version, progress=progress)
+    return Mirror(slug, version)
 
 
 def is_known(database: str) -> bool:
@@ -33,15 +33,15 @@ def is_known(database: str) -> bool:
 
 def records(database: str) -> list[str]:
     """The records of a database that are on this computer, in natural order. It never downloads."""
-    folders = _own_folders(database) + ([mirror(database).folder] if _parse(database)[1] else [])
-    names = {name for folder in folders for name in _records_in(folder)}
+    names = {name for folder in _own_folders(database) for name in _records_in(folder)}
+    if _parse(database)[1]:
+        names |= {name for name, path in _records_in(mirror(database).folder).items() if _has_signals(path)}
     return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(12), name))
 
 
-def record_path(database: str, record: str | int, *, signals: bool = True) -> Path:
+def record_path(database: str, record: str | int) -> Path:
     """The path of a record without its extension: from ECGLAB_DATA, else the cache, else PhysioNet.
 
-    With `signals=False` a download takes only the header and the annotations.
     Raises DataUnavailableError when the record is not at hand and cannot be downloaded.
     """
     name = str(record).removesuffix(".hea")
@@ -52,18 +52,16 @@ def record_path(database: str, record: str | int, *, signals: bool = True) -> Pa
             return path
     source = mirror(database)
     path = _locate(source.folder, name)
-    if path and (path.is_file() or not signals or _is_complete(path)):
+    if path and (path.is_file() or _is_complete(path)):
         return path
-    return source.fetch(name, signals=signals)
+    return source.fetch(name)
 
 
-def snomed_codes(record: str | Path) -> list[str]:
-    """The SNOMED CT diagnoses on the `Dx` line of a WFDB header, as the Chapman database gives them."""
-    header = beside(Path(str(record).removesuffix(".hea")), "hea")
-    if not header.is_file():
-        raise InputError(f"There is no header {header}. Get a record's path from ecglab.io.record_path.")
-    line = re.search(r"^#\s*Dx:(.*)", header.read_text(encoding="utf-8", errors="replace"), re.MULTILINE)
-    return re.findall(r"\d+", line[1]) if line else []
+def _has_signals(record: Path) -> bool:
+    """False after `fetch --no-signals`. The usual names are tried first, which spares reading thousands of headers."""
+    return any(path.is_file() for path in (record, beside(record, "dat"), beside(record, "mat"))) or _is_complete(
+        record
+    )
 
 
 def _is_complete(record: Path, *, segments: bool = True) -> bool:

@@ -1,6 +1,5 @@
 """Downloads from PhysioNet into the user's cache. A file enters the cache only whole and with the right checksum."""
 
-import hashlib
 import os
 import re
 import tempfile
@@ -10,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from ecglab.errors import InputError
+from ecglab.io.store import sha256_of
 from ecglab.io.wfdb_files import companions
 
 CONNECT_TIMEOUT_S, STALL_TIMEOUT_S = 3.0, 10.0
@@ -42,8 +42,8 @@ def is_safe(path: str) -> bool:
 class Mirror:
     """One version of one database, as far as it has been downloaded."""
 
-    def __init__(self, slug: str, version: str, *, progress: bool = True) -> None:
-        self.title, self.progress = f"{slug}/{version}", progress
+    def __init__(self, slug: str, version: str) -> None:
+        self.title = f"{slug}/{version}"
         self.folder = cache_folder() / slug / version
         self._sums: dict[str, str] = {}
         self._renewed = False
@@ -73,7 +73,7 @@ class Mirror:
         return [path for path in stored if path in listed or path.startswith(folders)]
 
     def file(self, path: str) -> Path:
-        if (self.folder / path).is_file() and _sha256(self.folder / path) == self.sums.get(path):
+        if (self.folder / path).is_file() and sha256_of(self.folder / path) == self.sums.get(path):
             return self.folder / path
         with self._staging() as staging:
             self._stage(path, staging)
@@ -140,7 +140,7 @@ class Mirror:
         if path not in self.sums:
             raise UnlistedError(f"{self.title} lists no file {path}, so it cannot be downloaded and checked.")
         for candidate in (staging / PurePosixPath(path).name, self.folder / path):
-            if candidate.is_file() and _sha256(candidate) == self.sums[path]:
+            if candidate.is_file() and sha256_of(candidate) == self.sums[path]:
                 return candidate
         return self._download(path, staging, self.sums[path])
 
@@ -159,7 +159,7 @@ class Mirror:
             target.unlink(missing_ok=True)
             try:
                 self._transfer(url, target)
-                if _sha256(target) == checksum if checksum else _parse_sums(target):
+                if sha256_of(target) == checksum if checksum else _parse_sums(target):
                     return target
                 problem = "what arrived fails its checksum" if checksum else "what arrived is not a list of checksums"
             except requests.HTTPError as error:
@@ -190,7 +190,7 @@ class Mirror:
             response.raise_for_status()
             length = response.headers.get("Content-Length", "")
             total = int(length) if length.isdecimal() else None
-            bar = tqdm(desc=target.name, total=total, unit="B", unit_scale=True, delay=1, disable=not self.progress)
+            bar = tqdm(desc=target.name, total=total, unit="B", unit_scale=True, delay=1)
             with bar, target.open("wb") as file:
                 for chunk in response.iter_content(1 << 16):
                     bar.update(file.write(chunk))
@@ -203,8 +203,3 @@ def _parse_sums(path: Path) -> dict[str, str]:
     if not all(lines):
         return {}
     return {line[2]: line[1].lower() for line in lines if line and is_safe(line[2])}
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,6 +1,7 @@
 """`read`: from a path to a Recording, whatever the format."""
 
 import os
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -52,6 +53,15 @@ def read_record(database: str, record: str | int, **options: Any) -> Recording:
     return read(databases.record_path(database, record), **options)
 
 
+def snomed_codes(record: str | os.PathLike[str]) -> list[str]:
+    """The SNOMED CT diagnoses on the `Dx` line of a WFDB header. Name the record as for `read`: "chapman/JS00001"."""
+    header = _locate(Path(os.path.expanduser(record)))
+    if header.suffix != ".hea":
+        raise InputError(f"{header.name} is not a WFDB record, so it has no diagnoses. Name one like chapman/JS00001.")
+    line = re.search(r"^#\s*Dx:(.*)", header.read_text(encoding="utf-8", errors="replace"), re.MULTILINE)
+    return re.findall(r"\d+", line[1]) if line else []
+
+
 def find_recordings(folder: str | os.PathLike[str]) -> list[Path]:
     """Every recording under a folder, once each, sorted. A WFDB record is given by its header."""
     root = Path(os.path.expanduser(folder))
@@ -67,11 +77,14 @@ def find_recordings(folder: str | os.PathLike[str]) -> list[Path]:
         # A malformed header stays in the list, so that whoever reads it learns what is wrong.
         with suppress(InputError, OSError):
             parts.update(header.with_name(name) for name in companions(header.with_suffix("")))
-    return sorted(file for file in files if file.suffix.lower() in SUFFIXES and file not in parts and not _about(file))
+    return sorted(
+        file
+        for file in files
+        if file.suffix.lower() in SUFFIXES and file not in parts and not _describes_database(file)
+    )
 
 
-def _about(file: Path) -> bool:
-    """Whether a file is one of those that describe a database."""
+def _describes_database(file: Path) -> bool:
     prefixes = ("readme", "license", "licence", "sha256sums", "md5sums", "conditionnames", "annotators")
     stem = file.stem.lower()
     return stem.startswith(prefixes) or stem in ("records", "reference", "labels", "metadata")

@@ -27,7 +27,7 @@ _PLAIN_NAME = re.compile(r"\w[\w.-]*")
 Data = Mapping[str, np.ndarray | pd.DataFrame]
 
 
-def _digest(path: Path) -> str:
+def sha256_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -60,7 +60,7 @@ def _manifest(folder: Path) -> dict[str, Any]:
 
 
 def _is_ours(path: Path, earlier: Mapping[str, str]) -> bool:
-    return path.is_file() and not path.is_symlink() and _digest(path) == earlier.get(path.name)
+    return path.is_file() and not path.is_symlink() and sha256_of(path) == earlier.get(path.name)
 
 
 def _write_data(folder: Path, data: Data) -> dict[str, str]:
@@ -74,7 +74,7 @@ def _write_data(folder: Path, data: Data) -> dict[str, str]:
                 value.to_parquet(file)
             file.flush()
             os.fsync(file.fileno())
-        digests[path.name] = _digest(path)
+        digests[path.name] = sha256_of(path)
     return digests
 
 
@@ -103,7 +103,7 @@ def write(folder: Path, content: dict[str, Any], data: Data, exports: Mapping[st
         manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, "content": content}
         manifest |= {"data_folder": staging.name, "data": _write_data(staging, data)}
         manifest["exports"] = digests if stale else left | digests
-        manifest["superseded"] = {name: _digest(folder / name) for name in exports if (folder / name).exists()}
+        manifest["superseded"] = {name: sha256_of(folder / name) for name in exports if (folder / name).exists()}
         for name, body in {**exports, MANIFEST: json.dumps(manifest, indent=1, allow_nan=False).encode()}.items():
             with (staging / name).open("wb") as file:
                 file.write(body)
@@ -111,7 +111,7 @@ def write(folder: Path, content: dict[str, Any], data: Data, exports: Mapping[st
                 os.fsync(file.fileno())
         os.replace(staging / MANIFEST, folder / MANIFEST)
     except BaseException:
-        if (staging / MANIFEST).exists() or not _names(folder, staging):
+        if (staging / MANIFEST).exists() or not _points_at(folder, staging):
             shutil.rmtree(staging)
         raise
     for name in exports:
@@ -122,7 +122,7 @@ def write(folder: Path, content: dict[str, Any], data: Data, exports: Mapping[st
         _remove(folder / earlier["data_folder"], earlier["data"])
 
 
-def _names(folder: Path, staging: Path) -> bool:
+def _points_at(folder: Path, staging: Path) -> bool:
     """Whether the manifest in place already points at this data."""
     return (folder / MANIFEST).is_file() and staging.name in (folder / MANIFEST).read_text(encoding="utf-8")
 
@@ -133,7 +133,7 @@ def read(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
     manifest, data = _manifest(folder), {}
     for name in manifest["data"]:
         path = folder / manifest["data_folder"] / name
-        if not path.is_file() or _digest(path) != manifest["data"][name]:
+        if not path.is_file() or sha256_of(path) != manifest["data"][name]:
             raise InputError(f"The saved analysis is damaged: {path} is missing or has changed.")
         try:
             data[path.stem] = np.load(path, allow_pickle=False) if path.suffix == ".npy" else pd.read_parquet(path)
