@@ -79,7 +79,7 @@ def test_a_kept_analysis_is_reused_until_the_measuring_changes(database, tmp_pat
 
 
 def test_every_shipped_verdict_follows_from_its_figures():
-    for row in tables.claims(raw=True).itertuples():
+    for row in tables.statements().itertuples():
         ends = [float(number) for number in re.findall(r"-?[\d.]+(?:e[-+]?\d+)?", row.target)]
         rule = {"at least": _claims.at_least, "at most ": _claims.at_most}.get(row.target[:8], _claims.between)
         assert rule(*ends).verdict(row.low, row.high) == row.verdict, row.statement

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ecglab.errors import InputError
 
-__all__ = ["claims", "load", "names", "verdicts"]
+__all__ = ["claims", "load", "verdicts"]
 
 FOLDER = Path(__file__).parent
 
@@ -38,18 +38,22 @@ def load(name: str) -> pd.DataFrame:
     return pd.read_csv(FOLDER / f"{name}.csv", dtype={"record": str}, keep_default_na=False, na_values=[""])
 
 
-def claims(*numbers: int, raw: bool = False) -> pd.DataFrame:
+def statements() -> pd.DataFrame:
+    """Every tested statement in the order of the claims, with its figures as numbers in `ours`, `low` and `high`."""
+    rows = pd.concat([load(name) for name in names() if name.startswith("claims_")]).fillna({"unit": ""})
+    return rows.sort_values("claim", kind="stable", ignore_index=True)
+
+
+def claims(*numbers: int) -> pd.DataFrame:
     """The reproduction table for the given claims, or for all: a row for each statement that was tested.
 
     A statement holds when our whole 95% interval lies in its target, does not hold when none of it does, and is
-    otherwise undecided. `raw` gives the figures as numbers, in `ours`, `low` and `high`, instead of as text.
+    otherwise undecided.
     """
     if unknown := set(numbers) - set(_SUBJECTS):
         raise InputError(f"Claims are numbered from 1 to {len(_SUBJECTS)}; got {unknown.pop()!r}.")
-    rows = pd.concat([load(name) for name in names() if name.startswith("claims_")]).fillna({"unit": ""})
-    rows = rows[rows["claim"].isin(numbers or _SUBJECTS)].sort_values("claim", kind="stable", ignore_index=True)
-    if raw:
-        return rows
+    rows = statements()
+    rows = rows[rows["claim"].isin(numbers or _SUBJECTS)].reset_index(drop=True)
     return pd.DataFrame(
         {
             "claim": rows["claim"],
@@ -68,7 +72,7 @@ def claims(*numbers: int, raw: bool = False) -> pd.DataFrame:
 
 def verdicts() -> pd.DataFrame:
     """A row for each of the twelve claims: how many of its statements hold, controls apart, and its verdict."""
-    rows = claims(raw=True).query("not control")
+    rows = statements().query("not control")
     counts = pd.crosstab(rows["claim"], rows["verdict"]).rename_axis(columns=None)
     counts = counts.reindex(index=list(_SUBJECTS), columns=["holds", "undecided", "does not hold"], fill_value=0)
     verdict = [_overall(*row) for row in counts.to_numpy()]
