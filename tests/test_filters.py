@@ -69,6 +69,16 @@ def test_filter_effect_reads_r_and_st_from_the_isoelectric_level():
     assert effect["st_change"] == pytest.approx(-0.1 * effect["st_before"], abs=1e-5)
 
 
+def test_one_missing_sample_neither_hides_the_hum_nor_spoils_the_cleaned_signal():
+    heart = np.sin(2 * np.pi * 8 * TIME)
+    signal = heart + 0.3 * np.sin(2 * np.pi * 50 * TIME)
+    signal[5000] = np.nan
+    assert measure.find_mains(signal, FS) == 50
+    cleaned = measure.clean(signal.tolist(), FS)
+    assert np.flatnonzero(np.isnan(cleaned)).tolist() == [5000]
+    assert cleaned[6000:-2000] == pytest.approx(heart[6000:-2000], abs=0.01)
+
+
 def test_the_published_high_pass_depresses_st_and_zero_phase_hardly_does():
     ecg = cyclic.synthetic_ecg(30, rhythm="bundle branch block")
     forwards, both = (
@@ -96,6 +106,7 @@ def test_the_textbook_detector_finds_clean_beats_at_any_scale_and_fails_in_noise
         (lambda: Filter(50, None, 40).apply(TIME, FS), "below low_pass_hz"),
         (lambda: Filter(radius=1).apply(TIME, FS), "radius"),
         (lambda: Filter().apply(np.zeros((99, 2)), FS), "one lead"),
+        (lambda: measure.clean(np.zeros((99, 2)), FS), "one lead"),
         (lambda: measure.detrend(TIME, -1), "degree"),
         (lambda: measure.decimate(TIME, FS, 1.5), "whole number"),
         (lambda: measure.textbook_beats(TIME, FS, beta=0), "beta"),

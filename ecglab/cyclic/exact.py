@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ecglab.cyclic.zones import Cycles
 from ecglab.errors import InputError
-from ecglab.measure.filters import one_lead
+from ecglab.measure.checks import one_lead
 from ecglab.measure.windows import runs
 
 
