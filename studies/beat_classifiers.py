@@ -30,7 +30,7 @@ def _outcomes(beats: pd.DataFrame) -> pd.DataFrame:
         for split, test in splits.items():
             tested = beats[test]
             for model, said in learn.classify_beats(beats[list(columns)], abnormal, test).items():
-                counts = learn.count_outcomes(abnormal[test], said, tested["record"]).rename_axis("record")
+                counts = learn.count_outcomes(abnormal[test], said, patients=tested["record"]).rename_axis("record")
                 for label in "SV":
                     of_label = tested["label"] == label
                     counts[f"{label}_beats"] = of_label.groupby(tested["record"]).sum()

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ecglab import Analysis, measure
 from ecglab.measure.episodes import episode_table, spans_of
+from ecglab.measure.evaluation import match_beats
 from ecglab.measure.windows import runs, touches
 from studies._minutes import rhythm_at
 from studies._records import each_analysed
@@ -28,7 +29,7 @@ def _reference(analysis: Analysis) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def _scores(analysis: Analysis, truth: pd.DataFrame, rules: pd.DataFrame, with_af: bool) -> Iterator[dict[str, Any]]:
     times = analysis.beats["time_s"].to_numpy()
-    i, j = measure.match_beats(truth["sample"], analysis.beats["sample"], analysis.fs)
+    i, j = match_beats(truth["sample"], analysis.beats["sample"], analysis.fs)
     for method, beats, af in (
         (RULES, rules, (rules["kind"] == "af").to_numpy()),
         (CLASSIFIER, analysis.beats, touches(spans_of(analysis.episodes, "af"), times, times)),
@@ -57,7 +58,7 @@ def build() -> dict[str, pd.DataFrame]:
                 patterns.append(about | {"method": method, "category": found["category"]} | found["ventricular"])
             for letter, kind in _KINDS.items():
                 lengths += [(kind, stop - start) for start, stop in runs((truth["label"] == letter).to_numpy())]
-            i, j = measure.match_beats(truth["sample"], rules["sample"], analysis.fs)
+            i, j = match_beats(truth["sample"], rules["sample"], analysis.fs)
             label = truth["label"].mask(truth["af"] & (truth["label"] == "N"), "N in AF").to_numpy()[i]
             signs.append(rules.iloc[j][["fast", "wide", "has_p"]].assign(label=label))
     by_label = pd.concat(signs).groupby("label")

@@ -62,7 +62,7 @@ def _mixed(short: pd.DataFrame, labels: pd.Series, long: pd.DataFrame) -> pd.Dat
         sources = {f"QT Database, {each}": long.xs(each, level="length") for each in ("10 seconds", "15 minutes")}
         for source, rows in ({"Chapman, 10 seconds": own} | sources).items():
             cohort = pd.concat([*others, rows])
-            chances = learn.cross_validate(learn.published_forest(40), cohort, truth, cohort.index, seed=draw)
+            chances = learn.cross_validate(learn.published_forest(trees=40), cohort, truth, cohort.index, seed=draw)
             recall, low, high = percent(chances.idxmax(axis=1)[-count:] == "morphological")
             found = {"recall": recall / 100, "recall_low": low / 100, "recall_high": high / 100}
             accuracy = learn.metrics(truth, chances, draws=300).loc["accuracy"]

@@ -12,10 +12,10 @@ from ecglab import io, learn
 from ecglab.measure import reference_beats
 from ecglab.measure.windows import running_quantile
 from studies._claims import at_least, bootstrap, row, table
+from training.splits import held_out, learned_from
 
-# The paper does not name its two records, so each pair of neighbours in this list takes a turn.
-_TRAIN = "800 801 808 812 823 841 845 849 857 861 865 873 877 881 889 893"
-_TEST = "804 827 853 869 885"
+# The paper does not name its two records, so each pair of neighbours among the training records takes a turn.
+_TRAIN, _TEST = learned_from("svdb"), held_out("svdb")
 _POOLED_BEATS = 5000
 _PREMATURE = 0.85  # the usual rule of thumb, not fitted
 
@@ -53,15 +53,17 @@ def _pairs(pairs: Iterable[learn.Epochs]) -> Iterator[dict]:
 def _pooled(known: learn.Epochs, unseen: learn.Epochs) -> Iterator[dict]:
     """Sixteen patients to learn from, with and without class weights, beside two rules that learn nothing."""
     order = np.random.default_rng(0).permutation(len(known))
-    train, held_out = known[order[:_POOLED_BEATS]], known[order[_POOLED_BEATS : 2 * _POOLED_BEATS]]
+    train, others = known[order[:_POOLED_BEATS]], known[order[_POOLED_BEATS : 2 * _POOLED_BEATS]]
     weighted = {"LSTM": False, "LSTM, classes weighted": True}
     networks = {name: learn.train_lstm(train, _abnormal(train), balanced=even) for name, even in weighted.items()}
-    for split, tested in {"random": held_out, "by patient": unseen}.items():
+    for split, tested in {"random": others, "by patient": unseen}.items():
         answers = {"always normal": np.zeros(len(tested), bool)}
         answers |= {name: network.predict(tested) > 0.5 for name, network in networks.items()}
         answers["early by 15%"] = tested.table["rr_before"].to_numpy() < _PREMATURE
         for model, said in answers.items():
-            counts = learn.count_outcomes(_abnormal(tested), said, tested.table["record"]).rename_axis("record")
+            counts = learn.count_outcomes(_abnormal(tested), said, patients=tested.table["record"]).rename_axis(
+                "record"
+            )
             yield from ({"split": split, "model": model} | each for each in counts.reset_index().to_dict("records"))
 
 
@@ -98,7 +100,7 @@ def _claims(pairs: pd.DataFrame, pooled: pd.DataFrame) -> pd.DataFrame:
                 ours=tuple(100 * learn.score_outcomes(new).loc["sensitivity"]),
                 target=at_least(50),
                 unit="%",
-                data=f"svdb, {len(_TRAIN.split())} records to train and {len(new)} to test",
+                data=f"svdb, {len(_TRAIN)} records to train and {len(new)} to test",
                 **control,
             ),
         ]
@@ -106,7 +108,7 @@ def _claims(pairs: pd.DataFrame, pooled: pd.DataFrame) -> pd.DataFrame:
 
 
 def build() -> dict[str, pd.DataFrame]:
-    known, unseen = [_epochs(record) for record in _TRAIN.split()], reduce(add, map(_epochs, _TEST.split()))
+    known, unseen = [_epochs(record) for record in _TRAIN], reduce(add, map(_epochs, _TEST))
     pairs = pd.DataFrame(_pairs(map(add, known[::2], known[1::2])))
     pooled = pd.DataFrame(_pooled(reduce(add, known), unseen))
     return {"lstm_pairs": pairs, "lstm_outcomes": pooled, "claims": _claims(pairs, pooled)}

@@ -10,7 +10,9 @@ _DRAWS, _TREES_IN_A_DRAW = 40, 60
 
 
 def _ranks(features: pd.DataFrame, labels: pd.Series, trees: int, folds: int) -> pd.DataFrame:
-    model = learn.fit_classifier(learn.published_forest(trees), features, labels.array, features.index, folds=folds)
+    model = learn.fit_classifier(
+        learn.published_forest(trees=trees), features, labels.array, features.index, folds=folds
+    )
     importance = learn.explain(model, features).importance().loc[features.columns]
     return pd.DataFrame({"all": importance.sum(axis=1), "arrhythmia": importance["arrhythmia"]}).rank(ascending=False)
 

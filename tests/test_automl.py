@@ -78,10 +78,18 @@ def test_arrays_score_new_rows_as_scikit_learn_does():
     assert odds / odds.sum(axis=1, keepdims=True) == pytest.approx(network.predict_proba(new), abs=1e-5)
 
 
-@pytest.mark.parametrize("kind", ["trees", "layers"])
-def test_files_of_the_first_format_still_open(kind):
+@pytest.mark.parametrize(
+    ("kind", "chances"),
+    [
+        ("trees", [[0.03552, 0.03477, 0.92971], [0.93679, 0.03329, 0.02992]]),
+        ("layers", [[0.13519, 0.00511, 0.8597], [0.99758, 0.00167, 0.00075]]),
+    ],
+)
+def test_files_of_the_first_format_still_open_and_answer_as_they_did(kind, chances):
     model, new = learn.load_classifier(Path(__file__).parent / f"saved/classifier-1-{kind}.npz"), animals(seed=1)
     assert np.mean(model.predict(new) == new["label"]) > 0.88
+    rows = pd.DataFrame([[2, 0, 1, 0.5, 1, np.nan], [0, np.nan, 3, -1, 1, np.nan]], columns=model.features)
+    np.testing.assert_allclose(model.predict_proba(rows), chances, atol=1e-5)
 
 
 def test_files_that_are_not_models_are_refused_and_kept(tmp_path):
@@ -90,6 +98,8 @@ def test_files_that_are_not_models_are_refused_and_kept(tmp_path):
     for use in (model.save, learn.load_classifier):
         with pytest.raises(InputError, match="not a model that ecglab saved"):
             use(notes)
+        with pytest.raises(InputError, match="model.npz"):
+            use(notes / "model.npz")
     assert notes.read_text() == "mine"
     with zipfile.ZipFile(tmp_path / "later.npz", "w") as later:
         later.writestr("header.json", json.dumps({"format": "ecglab-classifier", "format_version": 99}))

@@ -1,7 +1,6 @@
 """Epochs, beat features, splits, scores and the LSTM."""
 
 import json
-import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -91,9 +90,13 @@ def test_features_read_no_label_and_the_relative_ones_no_gain():
     pd.testing.assert_frame_equal(features[relative], louder[relative], rtol=1e-4)
 
 
-def test_the_standard_split_is_the_one_that_the_shipped_models_keep():
-    splits = tomllib.loads((Path(__file__).parents[1] / "training" / "splits.toml").read_text())["mitdb"]
-    assert (tuple(splits["train"].split()), tuple(splits["test"].split())) == (learn.DS1, learn.DS2)
+def test_a_lone_test_patient_is_a_name_and_not_its_letters():
+    assert learn.split_by_patient(["1", "2", "12"], test_patients="12").tolist() == [False, False, True]
+
+
+def test_an_infinite_feature_counts_as_missing():
+    features, abnormal = pd.DataFrame({"x": [0, 0, 0, np.inf, 9, 9, 0, 9]}), [0, 0, 0, 0, 1, 1, 0, 1]
+    assert learn.classify_beats(features, abnormal, np.arange(8) > 5, models=["SVM"])["SVM"].tolist() == [False, True]
 
 
 def test_only_a_random_split_rewards_knowing_the_patient():
@@ -101,7 +104,7 @@ def test_only_a_random_split_rewards_knowing_the_patient():
     patients = np.repeat(np.arange(60), 15)
     abnormal = patients % 2 == 0
     features = pd.DataFrame(random.normal(size=(60, 6))[patients] + random.normal(0, 0.01, (900, 6)))
-    at_random, by_patient = learn.split_at_random(abnormal), learn.split_by_patient(patients, range(30))
+    at_random, by_patient = learn.split_at_random(abnormal), learn.split_by_patient(patients, test_patients=range(30))
     assert (at_random.sum(), abnormal[at_random].mean()) == (180, 0.5)
     assert set(patients[by_patient]).isdisjoint(patients[~by_patient])
     leaked, honest = (
@@ -126,7 +129,7 @@ def test_scores_match_scikit_learn_and_intervals_follow_patients():
     random = np.random.default_rng(2)
     patients, abnormal = np.repeat(np.arange(10), 500), random.random(5000) < 0.2
     said = abnormal ^ (random.random(5000) < np.where(patients < 2, 0.6, 0.02))
-    scores = learn.score_outcomes(learn.count_outcomes(abnormal, said, patients))
+    scores = learn.score_outcomes(learn.count_outcomes(abnormal, said, patients=patients))
     expected = [
         metrics.accuracy_score(abnormal, said),
         metrics.recall_score(abnormal, said),
@@ -150,9 +153,10 @@ def test_scores_match_scikit_learn_and_intervals_follow_patients():
         (lambda: learn.split_at_random([0] * 9 + [1]), "Too few beats"),
         (lambda: learn.split_by_patient(["a", "b"]), "No patient is left to test"),
         (lambda: learn.classify_beats(pd.DataFrame({"x": [1, 2, 3]}), [0, 0, 1], [0, 0, 1]), "both normal and"),
-        (lambda: learn.classify_beats(pd.DataFrame({"who": list("abc")}), [0, 1, 1], [0, 0, 1]), "Leave out who"),
+        (lambda: learn.classify_beats(pd.DataFrame({"who": list("abc")}), [0, 1, 1], [0, 0, 1]), "are not: who"),
         (lambda: learn.classify_beats(np.eye(3), [0, 1, 1], [0, 0, 1], models=["tree"]), "must be one of"),
         (lambda: learn.count_outcomes([0, 1], [0]), "equally long"),
+        (lambda: learn.count_outcomes([1, 1], [1, 0], patients=[7, np.nan]), "missing for 1 beats"),
     ],
 )
 def test_bad_input_is_told_in_words(call, message):
@@ -215,3 +219,12 @@ def test_a_format_1_network_opens_runs_and_saves_without_pytorch(tmp_path):
         path.write_text(json.dumps(content | change))
         with pytest.raises(InputError, match=message):
             learn.BeatLSTM.load(path)
+
+
+def test_a_network_saved_in_the_first_format_answers_as_it_did():
+    """The file is what `train_lstm` and `save` made of three units and `_two_shapes`."""
+    network = learn.BeatLSTM.load(Path(__file__).parent / "saved" / "lstm-1.json")
+    up_down_flat = np.outer([1, -1, 0], np.hanning(21))[:, :, None]
+    chances = network.predict(learn.Epochs(up_down_flat, pd.DataFrame(), 128.0))
+    assert chances == pytest.approx([0.024696, 0.756699, 0.750955], abs=1e-5)
+    assert network.history["accuracy"].to_dict() == {1: 0.745, 2: 0.8125, 3: 0.95}

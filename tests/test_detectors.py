@@ -13,6 +13,7 @@ from sklearn import metrics
 import ecglab
 from ecglab import InputError, cyclic, io, learn, plots
 from ecglab.learn import conditions
+from ecglab.learn.detectors import detector_curve
 from ecglab.learn.window_moments import FEATURES, window_moments
 from training.conditions import fit_envelope
 
@@ -74,7 +75,7 @@ def test_scores_match_scikit_learn_with_ties_and_accepting_everything_is_exposed
         "auc": metrics.roc_auc_score(truth, every),
     }
     assert learn.score_detector(own, controls, 1) == pytest.approx(expected)
-    curve = learn.detector_curve(own, controls)
+    curve = detector_curve(own, controls)
     assert metrics.auc(1 - curve["specificity"], curve["acceptance"]) == pytest.approx(expected["auc"])
     assert learn.score_detector([1, 1], [1, 1]) == {"acceptance": 1, "specificity": 0, "auc": 0.5}
     table = pd.DataFrame({"group": np.where(truth, "other patients", "normal controls"), "score": every})

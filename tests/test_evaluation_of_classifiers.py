@@ -36,7 +36,7 @@ def test_copies_of_a_patient_do_not_narrow_the_interval(guesses):
     labels, chances = guesses
     copies = np.repeat(np.arange(300), 9)
     accuracy = np.mean(labels == chances.idxmax(axis=1))
-    _, low, high = learn.metrics(labels[copies], chances.iloc[copies], copies, draws=300).loc["accuracy"]
+    _, low, high = learn.metrics(labels[copies], chances.iloc[copies], patients=copies, draws=300).loc["accuracy"]
     assert high - low == pytest.approx(2 * 1.96 * np.sqrt(accuracy * (1 - accuracy) / 300), rel=0.2)
 
 
@@ -59,6 +59,22 @@ def test_labels_follow_their_index(guesses):
     assert learn.confusion(pd.Series(labels)[::-1], chances).equals(learn.confusion(labels, chances))
     data = labelled(chances, pd.Series(labels)[::-1], range(300))
     assert data.labels.tolist() == labels.tolist()
+
+
+def test_patients_follow_their_index(guesses):
+    patients = pd.Series(np.minimum(np.arange(300), 150))
+    in_order, reversed_ = (learn.metrics(*guesses, patients=each, draws=20) for each in (patients, patients[::-1]))
+    assert reversed_.equals(in_order)
+
+
+def test_missing_or_misplaced_rows_are_not_scored(guesses):
+    labels, chances = guesses
+    with pytest.raises(InputError, match="probabilities are missing in 2 rows"):
+        learn.confusion(labels, chances[2:].reindex(chances.index))
+    with pytest.raises(InputError, match="patients is missing in 1 rows"):
+        learn.metrics(labels, chances, patients=[None, *range(299)])
+    with pytest.raises(InputError, match="same order"):
+        learn.metrics(labels, [chances, chances[::-1]])
 
 
 def test_true_probabilities_lie_on_the_diagonal():

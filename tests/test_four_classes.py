@@ -41,6 +41,7 @@ def said(reading):
         (["164934002", "284470004"], "arrhythmia"),
         (["426177001", "270492004"], None),
         ([], None),
+        ("426783006, 164934002", "morphological"),  # as a header gives them
     ],
 )
 def test_the_first_matching_class_wins(codes, name):

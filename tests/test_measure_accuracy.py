@@ -13,6 +13,8 @@ import pytest
 import ecglab
 from ecglab import measure
 from ecglab.measure.episodes import seconds_of
+from ecglab.measure.evaluation import match_beats
+from ecglab.measure.networks import MODELS
 from ecglab.measure.table import MARKS
 from training import splits
 
@@ -35,7 +37,7 @@ def scorer(database):
         if not script.is_file():
             pytest.skip("needs the independent scorer: tools/score.py beside ECGLAB_DATA")
         command = [sys.executable, script, task, database(name), *arguments]
-        variables = os.environ | {"PYTHONPATH": str(splits.MODELS.parents[1])}
+        variables = os.environ | {"PYTHONPATH": str(MODELS.parents[1])}
         output = subprocess.run(command, capture_output=True, text=True, check=True, env=variables).stdout
         return json.loads(output.splitlines()[-1])
 
@@ -115,7 +117,7 @@ def test_paced_beats_are_found_and_most_are_labelled_q(database):
     recording = ecglab.read(database("mitdb") / "217", end_s=300)
     beats, reference = ecglab.analyze(recording).beats, measure.reference_beats(recording.annotations)
     paced = reference.loc[reference["symbol"] == "/", "sample"]
-    found = measure.match_beats(paced, beats["sample"], 360)[1]
+    found = match_beats(paced, beats["sample"], 360)[1]
     assert len(found) == len(paced)
     assert (beats["label"].iloc[found] == "Q").mean() > 0.85
 
@@ -127,11 +129,11 @@ def test_no_patient_is_both_learned_from_and_held_out():
 
 
 def test_shipped_weights_are_small():
-    assert sum(path.stat().st_size for path in splits.MODELS.iterdir()) <= 3_000_000
+    assert sum(path.stat().st_size for path in MODELS.iterdir()) <= 3_000_000
 
 
 def test_matching_pairs_the_nearest_and_each_beat_once():
-    reference, found = measure.match_beats([100, 200, 300, 1000], [305, 95, 190, 204], fs=100)
+    reference, found = match_beats([100, 200, 300, 1000], [305, 95, 190, 204], fs=100)
     assert (reference.tolist(), found.tolist()) == ([0, 1, 2], [1, 3, 0])
     assert measure.score_beats([100, 200], [], fs=100)["se"] == 0
     with pytest.raises(ecglab.InputError, match="annotations"):

@@ -184,7 +184,7 @@ def test_groups_that_cannot_be_compared():
 )
 def test_corrections_for_many_tests(method, expected):
     p = pd.Series({"P": 0.04, "Q": np.nan, "R": 0.01, "T": 0.03})
-    adjusted = stats.adjust_p(p, method)
+    adjusted = stats.adjust_p(p, method=method)
     assert adjusted[["P", "R", "T"]].tolist() == pytest.approx(expected)
     assert np.isnan(adjusted["Q"])
     assert p["P"] == 0.04
@@ -207,9 +207,10 @@ def test_simulated_size_and_power():
     [
         (lambda: stats.describe(np.ones((3, 3))), "shape"),
         (lambda: stats.normality(["a", "b"]), "numbers"),
+        (lambda: stats.summarise(pd.DataFrame({"name": ["a", "b"]})), "numbers"),
         (lambda: stats.stationarity(noise(50), alpha=5), "alpha"),
         (lambda: stats.autocorrelation(noise(50), 0), "lags"),
-        (lambda: stats.adjust_p([0.1], "sidak"), "holm"),
+        (lambda: stats.adjust_p([0.1], method="sidak"), "holm"),
         (lambda: stats.adjust_p([5]), "between 0 and 1"),
         (lambda: stats.simulate_series(10, "wave"), "steady"),
         (lambda: stats.simulate_series(10, correlation=1), "correlation"),

@@ -13,7 +13,7 @@ from ecglab.learn.beat_descriptors import BEAT_FEATURES, beat_features
 from ecglab.learn.chapman import chapman_features, chapman_sketch
 from ecglab.learn.classes import CLASS_NAMES, CLASSES, class_of
 from ecglab.learn.classifier import Classifier, cross_validate, fit_classifier, load_classifier, published_forest
-from ecglab.learn.detectors import DETECTORS, Detector, detector_curve, detector_scores, score_detector
+from ecglab.learn.detectors import DETECTORS, Detector, detector_scores, score_detector
 from ecglab.learn.epochs import Epochs, annotated_labels, cut_epochs
 from ecglab.learn.evaluation import confusion, curves, metrics, per_class, reliability
 from ecglab.learn.explanation import Explanation, explain
@@ -50,7 +50,6 @@ __all__ = [
     "cross_validate",
     "curves",
     "cut_epochs",
-    "detector_curve",
     "detector_scores",
     "explain",
     "feature_sets",

@@ -17,7 +17,7 @@ from ecglab.errors import InputError
 FORMAT_VERSION = 1
 
 
-def _header(path: Path, kind: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def _opened(path: Path, kind: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     try:
         with zipfile.ZipFile(path) as archive:
             header = json.loads(archive.read("header.json"))
@@ -25,6 +25,8 @@ def _header(path: Path, kind: str) -> tuple[dict[str, Any], dict[str, np.ndarray
             arrays = {name[:-4]: np.load(BytesIO(archive.read(name)), allow_pickle=False) for name in names}
     except (FileNotFoundError, IsADirectoryError):
         raise InputError(f"There is no file {path}. Give the path that the model was saved to.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError):
         header = None
     if not isinstance(header, dict) or header.get("format") != kind:
@@ -33,7 +35,7 @@ def _header(path: Path, kind: str) -> tuple[dict[str, Any], dict[str, np.ndarray
 
 
 def read(path: Path, kind: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    header, arrays = _header(path, kind)
+    header, arrays = _opened(path, kind)
     if header.get("format_version") != FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {header.get('format_version')}, and this ecglab reads version "
@@ -47,14 +49,17 @@ def write(path: Path, kind: str, header: Mapping[str, Any], arrays: Mapping[str,
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file, such as {path / 'model.npz'}.")
     if path.exists():
-        _header(path, kind)
+        _opened(path, kind)
     entries = {"header.json": json.dumps({"format": kind, "format_version": FORMAT_VERSION, **header}).encode()}
     for name, array in arrays.items():
         np.save(buffer := BytesIO(), array, allow_pickle=False)
         entries[f"{name}.npy"] = buffer.getvalue()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=path.parent) as folder:
-        with zipfile.ZipFile(Path(folder, path.name), "w") as archive:
-            for name, body in entries.items():  # a ZipInfo has a fixed date, so a rebuild gives the same bytes
-                archive.writestr(zipfile.ZipInfo(name), body, zipfile.ZIP_DEFLATED)
-        os.replace(Path(folder, path.name), path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=path.parent) as folder:
+            with zipfile.ZipFile(Path(folder, path.name), "w") as archive:
+                for name, body in entries.items():  # a ZipInfo has a fixed date, so a rebuild gives the same bytes
+                    archive.writestr(zipfile.ZipInfo(name), body, zipfile.ZIP_DEFLATED)
+            os.replace(Path(folder, path.name), path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another folder.") from error

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecglab.errors import InputError
+from ecglab.learn.labelled import numbers_of
 
 BEAT_MODELS = ("always normal", "SVM", "random forest", "MLP")
 # The MIT-BIH patients that de Chazal, O'Dwyer and Reilly (2004) train and test on. 201 and 202 are one person.
@@ -20,7 +21,7 @@ _RESAMPLES = 2000
 _MLP_PASSES = 100
 
 
-def split_at_random(abnormal: ArrayLike, test_share: float = 0.2, *, seed: int = 42) -> np.ndarray:
+def split_at_random(abnormal: ArrayLike, *, test_share: float = 0.2, seed: int = 42) -> np.ndarray:
     """True for the test beats of a stratified random split. It puts every patient on both sides."""
     from sklearn.model_selection import train_test_split
 
@@ -34,9 +35,10 @@ def split_at_random(abnormal: ArrayLike, test_share: float = 0.2, *, seed: int =
         raise InputError(f"Too few beats to put both classes on both sides ({error}) Add more beats.") from None
 
 
-def split_by_patient(patients: ArrayLike, test_patients: Collection[Any] = DS2) -> np.ndarray:
+def split_by_patient(patients: ArrayLike, *, test_patients: Collection[Any] = DS2) -> np.ndarray:
     """True for every beat of the test patients, and for no other."""
-    test = np.isin(np.asarray(patients).astype(str), [str(patient) for patient in test_patients])
+    named = [test_patients] if isinstance(test_patients, str) else test_patients
+    test = np.isin(np.asarray(patients).astype(str), [str(patient) for patient in named])
     if test.all() or not test.any():
         side = "train" if test.any() else "test"
         raise InputError(f"No patient is left to {side} on. test_patients must name some of the patients, not all.")
@@ -86,15 +88,13 @@ def classify_beats(
     """
     from sklearn.exceptions import ConvergenceWarning
 
-    truth, held_out, table = as_truth(abnormal), as_truth(test, "test"), pd.DataFrame(features)
+    truth, held_out, table = as_truth(abnormal), as_truth(test, "test"), numbers_of(features)
     if not len(table) == len(truth) == len(held_out):
         raise InputError(f"Each of the {len(table)} rows of features needs one value in abnormal and one in test.")
-    if words := [str(name) for name, kind in table.dtypes.items() if kind.kind not in "biuf"]:
-        raise InputError(f"Features must be numbers. Leave out {', '.join(words)}.")
     rows = np.random.default_rng(seed).permutation(np.flatnonzero(~held_out))[:most_beats]
     if len(set(truth[rows])) < 2 or not held_out.any():
         raise InputError("Training needs both normal and abnormal beats, and testing needs a beat. Split differently.")
-    values, said = table.to_numpy(float), {}
+    values, said = table.to_numpy(), {}
     for name in models:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)  # the MLP's passes are a budget, set in advance
@@ -103,7 +103,7 @@ def classify_beats(
     return pd.DataFrame(said, index=table.index[held_out])
 
 
-def count_outcomes(abnormal: ArrayLike, said: ArrayLike, patients: ArrayLike | None = None) -> pd.DataFrame:
+def count_outcomes(abnormal: ArrayLike, said: ArrayLike, *, patients: ArrayLike | None = None) -> pd.DataFrame:
     """True and false positives and negatives (`tp`, `fn`, `fp`, `tn`), a row for each patient. Abnormal is positive."""
     truth, claim = as_truth(abnormal), as_truth(said, "said")
     who = np.full(len(truth), "all") if patients is None else np.asarray(patients)
@@ -111,6 +111,8 @@ def count_outcomes(abnormal: ArrayLike, said: ArrayLike, patients: ArrayLike | N
         raise InputError(
             f"abnormal, said and patients must be equally long; got {len(truth)}, {len(claim)}, {len(who)}."
         )
+    if unknown := pd.isna(who).sum():
+        raise InputError(f"patients is missing for {unknown} beats. Fill it in, or leave those beats out.")
     outcomes = {"tp": truth & claim, "fn": truth & ~claim, "fp": ~truth & claim, "tn": ~truth & ~claim}
     return pd.DataFrame(outcomes).groupby(who).sum().rename_axis("patient")
 
@@ -128,14 +130,14 @@ def _rates(counts: np.ndarray) -> dict[str, np.ndarray]:
         }
 
 
-def score_outcomes(outcomes: pd.DataFrame, *, seed: int = 0) -> pd.DataFrame:
+def score_outcomes(outcomes: pd.DataFrame) -> pd.DataFrame:
     """Accuracy, sensitivity, specificity, precision and balanced accuracy of `count_outcomes`, pooled over beats.
 
     Each has a `value` from 0 to 1, and a 95% interval from `low` to `high`. The interval resamples patients, since
     one patient's beats are not independent, so with a single patient it is missing. So is a share of no beats.
     """
     counts = outcomes[["tp", "fn", "fp", "tn"]].to_numpy(float)
-    draws = np.random.default_rng(seed).multinomial(len(counts), np.full(len(counts), 1 / len(counts)), _RESAMPLES)
+    draws = np.random.default_rng(0).multinomial(len(counts), np.full(len(counts), 1 / len(counts)), _RESAMPLES)
     resampled = pd.DataFrame(_rates(draws @ counts if len(counts) > 1 else np.full((1, 4), np.nan)))
     value = pd.Series(_rates(counts.sum(axis=0)))
     return pd.DataFrame({"value": value, "low": resampled.quantile(0.025), "high": resampled.quantile(0.975)})

@@ -25,7 +25,7 @@ ABNORMAL_SHAPES = frozenset(
 
 def class_of(snomed_codes: Iterable[str | int]) -> str | None:
     """The class of a record with these SNOMED CT diagnoses, or None if it is in none. The first match wins."""
-    codes = {str(code) for code in ([snomed_codes] if isinstance(snomed_codes, str) else snomed_codes)}
+    codes = {str(code).strip() for code in (snomed_codes.split(",") if isinstance(snomed_codes, str) else snomed_codes)}
     if codes & ARRHYTHMIAS:
         return "arrhythmia"
     if codes == {SINUS_RHYTHM}:

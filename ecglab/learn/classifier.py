@@ -183,7 +183,7 @@ def _plain(estimator: Any, data: Labelled) -> Callable[[pd.DataFrame], np.ndarra
     return make_pipeline(*steps).fit(data.features, data.codes).predict_proba
 
 
-def published_forest(trees: int = 240) -> Any:
+def published_forest(*, trees: int = 240) -> Any:
     """The random forest that won the dissertation's comparison, not yet fitted."""
     from sklearn.ensemble import RandomForestClassifier
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ecglab import tables
 from ecglab.errors import InputError
+from ecglab.learn.evaluation import auc
 
 DETECTORS = ("one-class SVM", "isolation forest", "local outlier factor", "elliptic envelope")
 _FEWEST_ROWS, _NEIGHBOURS = 10, 20
@@ -109,12 +110,11 @@ def score_detector(own: ArrayLike, controls: ArrayLike, threshold: float = 0.0) 
     The AUC is the chance that one of its own scores above a control, whatever the threshold.
     """
     inside, outside = _scores(own, controls)
-    outside = np.sort(outside)
-    beaten = np.searchsorted(outside, inside, "left") + np.searchsorted(outside, inside, "right")
+    is_own = np.repeat([True, False], [len(inside), len(outside)])
     return {
         "acceptance": float(np.mean(inside >= threshold)),
         "specificity": float(np.mean(outside < threshold)),
-        "auc": float(beaten.mean() / 2 / len(outside)),
+        "auc": float(auc(is_own, np.append(inside, outside))),
     }
 
 

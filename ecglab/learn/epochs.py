@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ecglab.errors import InputError
 from ecglab.io import Recording
-from ecglab.measure import match_beats, reference_beats
+from ecglab.measure.evaluation import match_beats, reference_beats
 
 _SAMUS_GROUPS = {"normal": "NLR", "atrial": "Aae", "supraventricular": "S", "ventricular": "VE"}
 _SAMUS = {symbol: group for group, symbols in _SAMUS_GROUPS.items() for symbol in symbols}
@@ -77,8 +77,8 @@ def _annotated_beats(recording: Recording) -> pd.DataFrame:
 
 def cut_epochs(
     recording: Recording,
-    samples: ArrayLike | None = None,
     *,
+    samples: ArrayLike | None = None,
     lead: str | int = 0,
     scheme: str = "aami",
     half_s: float = 0.3,

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecglab.errors import InputError
+from ecglab.learn.labelled import per_row
 
 METRICS = ("accuracy", "auc", "recall", "precision", "f1", "kappa", "mcc")
 
@@ -14,13 +15,13 @@ METRICS = ("accuracy", "auc", "recall", "precision", "f1", "kappa", "mcc")
 def _coded(labels: ArrayLike, probabilities: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     if not isinstance(probabilities, pd.DataFrame) or np.shape(labels) != (len(probabilities),):
         raise InputError("probabilities must be a table with a row for each label and a column for each class.")
-    index = probabilities.index
-    if isinstance(labels, pd.Series) and index.is_unique and set(labels.index) == set(index):
-        labels = labels[index]
-    truth = probabilities.columns.get_indexer(pd.Index(np.asarray(labels, object)))
+    names, chances = per_row("labels", labels, probabilities.index).to_numpy(), probabilities.to_numpy(float)
+    truth = probabilities.columns.get_indexer(pd.Index(names))
     if (truth < 0).any():
-        raise InputError(f"The label {np.asarray(labels)[truth < 0][0]!r} is not among {list(probabilities.columns)}.")
-    return truth, probabilities.to_numpy(float)
+        raise InputError(f"The label {names[truth < 0][0]!r} is not among {list(probabilities.columns)}.")
+    if unknown := np.isnan(chances).any(axis=1).sum():
+        raise InputError(f"probabilities are missing in {unknown} rows. Leave those rows out, and their labels.")
+    return truth, chances
 
 
 def _counts(truth: np.ndarray, chances: np.ndarray) -> np.ndarray:
@@ -32,8 +33,8 @@ def _share(part: Any, whole: Any) -> Any:
     return part / np.where(whole == 0, 1, whole)
 
 
-def _auc(is_class: np.ndarray, scores: np.ndarray) -> float:
-    """The chance that a record of the class outscores one of the rest. A tie counts half."""
+def auc(is_class: np.ndarray, scores: np.ndarray) -> float:
+    """The chance that a member of the class outscores one of the rest. A tie counts half."""
     others = np.sort(scores[~is_class])
     beaten = sum(np.searchsorted(others, scores[is_class], side).sum() for side in ("left", "right"))  # type: ignore[call-overload]
     return beaten / (2 * is_class.sum() * len(others)) if len(others) and is_class.any() else np.nan
@@ -43,7 +44,7 @@ def weighted_auc(truth: np.ndarray, scores: np.ndarray) -> float:
     """Each class against the rest, weighted by its size. Any score that rises with the class will do."""
     truth, scores = np.asarray(truth), np.asarray(scores)
     scores = np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
-    return float(sum(np.mean(truth == code) * _auc(truth == code, scores[:, code]) for code in np.unique(truth)))
+    return float(sum(np.mean(truth == code) * auc(truth == code, scores[:, code]) for code in np.unique(truth)))
 
 
 def _seven(truth: np.ndarray, chances: np.ndarray) -> list[float]:
@@ -64,22 +65,22 @@ def _seven(truth: np.ndarray, chances: np.ndarray) -> list[float]:
 def metrics(
     labels: ArrayLike,
     probabilities: pd.DataFrame | list[pd.DataFrame],
-    patients: ArrayLike | None = None,
     *,
+    patients: ArrayLike | None = None,
     draws: int = 1000,
-    seed: int = 0,
 ) -> pd.DataFrame:
     """Accuracy, AUC, recall, precision, F1, kappa and MCC, each as `value`, `low` and `high`.
 
     Classes are weighted by their size, as in PyCaret, so recall equals accuracy. The 95% interval redraws whole
     `patients`; without them each row is a patient. A list of tables, from repeated cross-validation, is averaged.
     """
-    repeats = [_coded(labels, each) for each in (probabilities if isinstance(probabilities, list) else [probabilities])]
-    rows = np.arange(len(repeats[0][0]))
-    if patients is not None and np.shape(patients) != rows.shape:
-        raise InputError(f"patients must have one entry for each of the {len(rows)} labels.")
-    owner = rows if patients is None else pd.factorize(np.asarray(patients))[0]
-    random, count = np.random.default_rng(seed), owner.max() + 1
+    tables = probabilities if isinstance(probabilities, list) else [probabilities]
+    repeats, index = [_coded(labels, table) for table in tables], tables[0].index
+    if not all(table.index.equals(index) for table in tables):
+        raise InputError("The tables of probabilities must have the same rows in the same order.")
+    rows = np.arange(len(index))
+    owner = rows if patients is None else pd.factorize(per_row("patients", patients, index))[0]
+    random, count = np.random.default_rng(0), owner.max() + 1
 
     def measured(chosen: np.ndarray) -> np.ndarray:
         return np.mean([_seven(truth[chosen], chances[chosen]) for truth, chances in repeats], axis=0)
@@ -113,7 +114,7 @@ def per_class(labels: ArrayLike, probabilities: pd.DataFrame) -> pd.DataFrame:
         precision=tp / (tp + fp),
         f1=2 * tp / (2 * tp + fp + fn),
         g_mean=np.sqrt(recall * specificity),
-        auc=[_auc(truth == code, column) for code, column in enumerate(chances.T)],
+        auc=[auc(truth == code, column) for code, column in enumerate(chances.T)],
     )
 
 

@@ -58,14 +58,14 @@ def _of_trees(trees: Trees, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.reshape(values, (*rows.shape, -1)), np.ravel(explainer.expected_value) + trees.bias
 
 
-def _of_layers(layers: Layers, rows: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
+def _of_layers(layers: Layers, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     average = np.zeros((1, rows.shape[1]))
     if len(layers.weights) == 1:
         return rows[:, :, None] * layers.weights[0], layers.biases[0]
-    return np.array([shapley(layers.scores, row, average[0], _ORDERS, seed) for row in rows]), layers.scores(average)[0]
+    return np.array([shapley(layers.scores, row, average[0], _ORDERS) for row in rows]), layers.scores(average)[0]
 
 
-def explain(model: Classifier, features: Any, *, seed: int = 0) -> Explanation:
+def explain(model: Classifier, features: Any) -> Explanation:
     """The SHAP values of `model.log_odds` for each row of `features`. Trees need the `automl` extra.
 
     Trees are explained exactly, against their training rows. A linear model is explained exactly, against the average
@@ -80,6 +80,6 @@ def explain(model: Classifier, features: Any, *, seed: int = 0) -> Explanation:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # SHAP's imports warn of deprecations in other libraries
         scorer = model.scorer
-        values, base = _of_trees(scorer, rows) if isinstance(scorer, Trees) else _of_layers(scorer, rows, seed)
+        values, base = _of_trees(scorer, rows) if isinstance(scorer, Trees) else _of_layers(scorer, rows)
     start = pd.Series(base * model.slope + model.offset, list(model.classes), name="base")
     return Explanation(values * model.slope, start, model.log_odds(table), table)

@@ -40,12 +40,13 @@ def numbers_of(features: Any, names: Sequence[str] | None = None) -> pd.DataFram
     return pd.DataFrame(np.where(np.isfinite(values), values, np.nan), table.index, table.columns)
 
 
-def _column(name: str, values: Any, index: pd.Index) -> pd.Series:
+def per_row(name: str, values: Any, index: pd.Index) -> pd.Series:
+    """One known value for each row. A Series with the same index in another order follows its index."""
     if np.ndim(values) != 1 or len(values) != len(index):
-        raise InputError(f"{name} must have one entry for each of the {len(index)} rows, or name a column.")
+        raise InputError(f"{name} must have one entry for each of the {len(index)} rows.")
     if isinstance(values, pd.Series) and not values.index.equals(index) and set(values.index) == set(index):
         if not index.is_unique:
-            raise InputError(f"{name} is in another order than the features. Put them in one table.")
+            raise InputError(f"{name} is in another order than the rows. Put them in one table.")
         values = values[index]
     column = pd.Series(np.asarray(values, object), index, name=name)
     if column.isna().any():
@@ -119,7 +120,7 @@ def labelled(features: Any, labels: ArrayLike | str, patients: ArrayLike | str) 
         own = [column.name for column in given.values() if isinstance(column, pd.Series) and column.name in features]
         features = features.drop(columns=own)
     table = numbers_of(features)
-    label, patient = (_column(role, column, table.index) for role, column in given.items())
+    label, patient = (per_row(role, column, table.index) for role, column in given.items())
     names = sorted(set(label), key=lambda name: (isinstance(name, str), name))
     if isinstance(order := getattr(given["labels"], "dtype", None), pd.CategoricalDtype):
         names = [name for name in order.categories if name in names]

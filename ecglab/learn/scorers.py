@@ -63,7 +63,7 @@ def logistic(log_odds: np.ndarray) -> np.ndarray:
 
 
 def shapley(
-    output: Callable[[np.ndarray], np.ndarray], row: np.ndarray, contrast: np.ndarray, orders: int, seed: int = 0
+    output: Callable[[np.ndarray], np.ndarray], row: np.ndarray, contrast: np.ndarray, orders: int
 ) -> np.ndarray:
     """Each feature's share, for each column of `output`, of the change from the row `contrast` to `row`.
 
@@ -71,7 +71,7 @@ def shapley(
     alone or in pairs, and the shares always add up. SHAP's own permutation explainer does the same, but takes many
     seconds to compile, and is not installed without the automl extra.
     """
-    count, random = len(row), np.random.default_rng(seed)
+    count, random = len(row), np.random.default_rng(0)
     places = np.array([random.permutation(count) for _ in range(orders)])
     places = np.vstack([places, count - 1 - places])
     mixed = np.where(places[:, None, :] < np.arange(count + 1)[:, None], row, contrast)

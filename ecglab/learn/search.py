@@ -235,5 +235,5 @@ def automl(
     split = pd.Series(-1, data.features.index, name="fold")
     split[~is_test] = fold
     chances = model.predict_proba(test.features)
-    tested = test.labels, chances, metrics(test.labels, chances, test.patients)
+    tested = test.labels, chances, metrics(test.labels, chances, patients=test.patients)
     return Search(_ranked(rows), model, fitted[model.name].get_params(), split, *tested, tuple(notes))

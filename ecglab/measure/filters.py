@@ -1,6 +1,6 @@
 """The textbook's filters, as published or with zero phase, and what they do to the waves that are measured."""
 
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ class Filter:
     high_pass_hz: float | None = 0.5
     mains_hz: float | str | None = "auto"
     low_pass_hz: float | None = 40.0
+    _: KW_ONLY
     radius: float = 0.98
     zero_phase: bool = True
 

@@ -5,23 +5,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecglab.errors import InputError
-from ecglab.stats.series import check_alpha, is_constant, known_values
+from ecglab.stats.series import is_constant, known_values
 
 
-def autocorrelation(series: ArrayLike, lags: int = 20, *, alpha: float = 0.05) -> pd.DataFrame:
+def autocorrelation(series: ArrayLike, lags: int = 20) -> pd.DataFrame:
     """`correlation` at each lag from 1, and the `band` that independent values stay within, either side of zero.
 
-    The band is 1.96/√n at the default `alpha`. Missing values are skipped. A constant series, or a lag as long as
-    the series, has NaN.
+    The band is 1.96/√n. Missing values are skipped. A constant series, or a lag as long as the series, has NaN.
     """
     from scipy.special import ndtri
 
-    check_alpha(alpha)
     if not (isinstance(lags, int | np.integer) and lags >= 1):
         raise InputError(f"lags must be a whole number from 1; got {lags!r}.")
     values, correlation, band = known_values(series), np.full(lags, np.nan), np.nan
     if len(values) > 1 and not is_constant(values):
         centred, reach = values - values.mean(), min(lags, len(values) - 1)
         correlation[:reach] = [centred[lag:] @ centred[:-lag] / (centred @ centred) for lag in range(1, reach + 1)]
-        band = ndtri(1 - alpha / 2) / np.sqrt(len(values))
+        band = ndtri(0.975) / np.sqrt(len(values))
     return pd.DataFrame({"correlation": correlation, "band": band}, index=pd.RangeIndex(1, lags + 1, name="lag"))

@@ -19,11 +19,11 @@ def _half_sample_mode(ordered: np.ndarray) -> float:
 
 
 def describe(series: ArrayLike) -> dict[str, float]:
-    """The ten `DESCRIPTORS`, skipping missing values. One that needs more values than there are is NaN.
+    """Mean, median, mode, std, variance, kurtosis, skewness, range, min and max, skipping missing values.
 
-    Real numbers seldom repeat, so the mode is Bickel's half-sample mode: keep the densest half until two
-    values remain. Variance has n − 1 below the line. Skewness and excess kurtosis are corrected for sample
-    size, as in a spreadsheet.
+    One that needs more values than there are is NaN. Real numbers seldom repeat, so the mode is Bickel's half-sample
+    mode: keep the densest half until two values remain. Variance has n − 1 below the line. Skewness and excess
+    kurtosis are corrected for sample size, as in a spreadsheet.
     """
     values = np.sort(known_values(series))
     n, result = len(values), dict.fromkeys(DESCRIPTORS, np.nan)

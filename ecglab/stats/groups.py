@@ -67,7 +67,7 @@ def compare(
     return Comparison(means, spreads, len(a), len(b), *map(float, figures))
 
 
-def adjust_p(p_values: ArrayLike | pd.Series, method: str = "holm") -> pd.Series:
+def adjust_p(p_values: ArrayLike | pd.Series, *, method: str = "holm") -> pd.Series:
     """P-values corrected for their number, to compare with the usual α. A missing one stays so, and is not counted.
 
     "holm" and the blunter "bonferroni" bound the chance of any false alarm. "fdr" (Benjamini-Hochberg) bounds the
