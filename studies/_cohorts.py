@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 
 from ecglab import Analysis, io
+from ecglab.learn.classes import SINUS_RHYTHM
 from studies._records import each_analysed, names
 
-_SINUS, _AF, _FLUTTER, _LBBB = "426783006", "164889003", "164890007", "164909002"
+_AF, _FLUTTER, _LBBB = "164889003", "164890007", "164909002"
 _VENTRICULAR = {"17338001", "427172004"}
 FEWEST_CYCLES = 5
 
 
 def _groups(codes: set[str]) -> list[str]:
     member = {
-        "normal": codes == {_SINUS},
+        "normal": codes == {SINUS_RHYTHM},
         "AF": _AF in codes and _FLUTTER not in codes,
         "flutter": _FLUTTER in codes and _AF not in codes,
         "LBBB": _LBBB in codes,

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ecglab import Recording, io
+from ecglab.learn.classes import SINUS_RHYTHMS
 from studies._records import names
 
-_SINUS = {"426783006", "426177001", "427084000", "427393009"}
 _CODES = {"164889003": "af", "164890007": "flutter"}
 _NOTES = {"normal": "(N", "af": "(AFIB", "flutter": "(AFL"}
 
@@ -17,7 +17,7 @@ def chapman_conditions() -> dict[str, str]:
         codes = set(io.snomed_codes(f"chapman/{record}"))
         if len(atrial := codes & set(_CODES)) == 1:
             conditions[record] = _CODES[atrial.pop()]
-        elif codes and codes <= _SINUS:
+        elif codes and codes <= SINUS_RHYTHMS:
             conditions[record] = "normal"
     return conditions
 

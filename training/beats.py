@@ -9,6 +9,7 @@ from scipy import ndimage
 from torch.nn.functional import binary_cross_entropy_with_logits
 
 from ecglab.measure.conditioning import BEAT_RATE, beat_slope, normalise
+from ecglab.measure.networks import MODELS
 from training import augment, splits, strips, unet
 from training.noise import NoiseBank
 from training.strips import RATE, Strip
@@ -97,7 +98,7 @@ def train(steps: int, seed: int) -> None:
         return binary_cross_entropy_with_logits(unet.forward(network, slopes), targets, weights)
 
     unet.fit(network, batch_loss, steps)
-    unet.export(network, splits.MODELS / "beats.onnx")
+    unet.export(network, MODELS / "beats.onnx")
 
 
 if __name__ == "__main__":

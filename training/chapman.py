@@ -6,7 +6,7 @@ import pandas as pd
 from ecglab import io, learn
 from ecglab.learn import archive, chapman
 from ecglab.learn.classes import ABNORMAL_SHAPES
-from ecglab.learn.median_beat import BEFORE, median_beat, ms
+from ecglab.learn.median_beat import AFTER, BEFORE, median_beat, ms
 from ecglab.learn.strips import TWELVE, Strip, strips
 from studies._records import each_analysed
 from training.splits import folder
@@ -16,7 +16,7 @@ _MOST_INTERVALS = 48
 
 
 def _sketch(strip: Strip | None) -> tuple[np.ndarray, np.ndarray]:
-    beat, rr_ms = np.zeros((len(chapman.SKETCH_LEADS), len(range(BEFORE * 9)[_SKETCH]))), np.zeros(_MOST_INTERVALS)
+    beat, rr_ms = np.zeros((len(chapman.SKETCH_LEADS), len(range(BEFORE + AFTER)[_SKETCH]))), np.zeros(_MOST_INTERVALS)
     if strip is not None:
         known = strip.beats["rr_s"][np.isfinite(strip.beats["rr_s"])]
         rr_ms[: len(known)] = 1000 * known

@@ -18,7 +18,6 @@ class Examples:
     rows: np.ndarray
     labels: np.ndarray
     weights: np.ndarray
-    patients: np.ndarray
 
 
 class Ensemble(nn.Module):
@@ -70,10 +69,6 @@ def fit(
         optimiser.step()
         schedule.step()
     return network.requires_grad_(False)
-
-
-def predict(network: Ensemble, rows: np.ndarray) -> np.ndarray:
-    return network(torch.from_numpy(rows)).numpy()
 
 
 def export(network: Ensemble, features: Sequence[str], path: Path) -> None:

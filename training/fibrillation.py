@@ -8,6 +8,7 @@ import wfdb
 
 from ecglab.measure.fibrillation import af_features
 from ecglab.measure.labels import is_conducted, label_logits
+from ecglab.measure.networks import MODELS
 from training import dense, rhythms, splits
 from training.dense import Examples
 from training.sequences import UNKNOWN, S, Sequence
@@ -55,17 +56,16 @@ def examples(rng: np.random.Generator, records: list[Sequence]) -> Examples:
             kept = np.flatnonzero(variant.af != UNKNOWN)[::3]
             rows, af = np.array(list(features.values()), np.float32).T[kept], variant.af[kept]
             weights = weight / max(len(kept), 1) * np.where(af == 1, 2.0, 1.0)
-            parts.append((rows, af, weights, np.full(len(kept), sequence.patient)))
+            parts.append((rows, af, weights))
     return Examples(list(features), *map(np.concatenate, zip(*parts, strict=True)))
 
 
-def fit(data: Examples, kept: np.ndarray | slice, seed: int) -> dense.Ensemble:
-    rows, af, weights = data.rows[kept], data.labels[kept], data.weights[kept]
-    network = dense.fit(rows, af, weights, steps=1000, width=32, jitter=0.3, seed=seed)
+def fit(data: Examples, seed: int) -> dense.Ensemble:
+    network = dense.fit(data.rows, data.labels, data.weights, steps=1000, width=32, jitter=0.3, seed=seed)
     network.biases[-1][:, :, 1] -= 0.5  # the middle of the best range in cross-validation by patient
     return network
 
 
 def train(records: list[Sequence], seed: int) -> None:
     data = examples(np.random.default_rng(seed), records)
-    dense.export(fit(data, slice(None), seed), data.names, splits.MODELS / "af.onnx")
+    dense.export(fit(data, seed), data.names, MODELS / "af.onnx")

@@ -7,7 +7,8 @@ import numpy as np
 
 from ecglab.measure.beat_features import beat_features
 from ecglab.measure.labels import is_on_time
-from training import dense, fibrillation, rhythms, sequences, splits
+from ecglab.measure.networks import MODELS
+from training import dense, fibrillation, rhythms, sequences
 from training.dense import Examples
 from training.sequences import UNKNOWN, F, N, Q, S, Sequence, V
 
@@ -40,13 +41,12 @@ def examples(rng: np.random.Generator, holters: list[Sequence]) -> Examples:
             plain = (labels == N) & (features["qrs_stands_out"] < 0.6) & (features["early_0.75"] > -0.1)
             weights *= np.where(plain, 2.0 * (rng.random(len(labels)) < 0.25), 1)
             rows, kept = np.array(list(features.values()), np.float32).T, weights > 0
-            parts.append((rows[kept], labels[kept], weights[kept], np.full(kept.sum(), sequence.patient)))
+            parts.append((rows[kept], labels[kept], weights[kept]))
     return Examples(list(features), *map(np.concatenate, zip(*parts, strict=True)))
 
 
-def fit(data: Examples, kept: np.ndarray | slice, seed: int) -> dense.Ensemble:
-    rows, labels, weights = data.rows[kept], data.labels[kept], data.weights[kept]
-    network = dense.fit(rows, labels, weights, steps=1200, width=64, jitter=0.45, members=8, seed=seed)
+def fit(data: Examples, seed: int) -> dense.Ensemble:
+    network = dense.fit(data.rows, data.labels, data.weights, steps=1200, width=64, jitter=0.45, members=8, seed=seed)
     network.biases[-1][:, :, S] += 0.4  # evens out missed and false S beats in cross-validation by patient
     return network
 
@@ -55,7 +55,7 @@ def train(seed: int) -> None:
     rng = np.random.default_rng(seed)
     holters = list(sequences.holter_sequences(rng))
     data = examples(np.random.default_rng(seed), holters)
-    dense.export(fit(data, slice(None), seed), data.names, splits.MODELS / "labels.onnx")
+    dense.export(fit(data, seed), data.names, MODELS / "labels.onnx")
     fibrillation.train(holters + list(sequences.handheld_sequences(np.random.default_rng(seed))), seed)
 
 

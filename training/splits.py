@@ -5,8 +5,10 @@ import os
 import tomllib
 from pathlib import Path
 
-MODELS = Path(__file__).parents[1] / "ecglab" / "models"
+from ecglab.learn import DS1, DS2
+
 _SPLITS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+_SPLITS["mitdb"] = {"train": " ".join(DS1), "test": " ".join(DS2)}
 
 
 def folder(database: str) -> Path:

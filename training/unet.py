@@ -75,12 +75,12 @@ def fit(network: nn.Module, batch_loss: Callable[[], torch.Tensor], steps: int, 
     network.eval()
 
 
-def export(network: nn.Module, path: Path, channels: int = 1) -> None:
-    """Write ONNX for an input of shape (batch, channels, 1, time)."""
+def export(network: nn.Module, path: Path) -> None:
+    """Write ONNX for an input of shape (batch, 1, 1, time)."""
     axes = {"input": {0: "batch", 3: "time"}, "output": {0: "batch", 3: "frames"}}
     torch.onnx.export(
         network.eval(),
-        (torch.zeros(1, channels, 1, 256),),
+        (torch.zeros(1, 1, 1, 256),),
         str(path),
         input_names=["input"],
         output_names=["output"],

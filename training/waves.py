@@ -7,6 +7,7 @@ import torch
 from scipy import signal as sp
 
 from ecglab.measure.conditioning import normalise, wave_band
+from ecglab.measure.networks import MODELS
 from training import augment, splits, strips, unet
 from training.noise import NoiseBank
 from training.strips import ANY, RATE, Strip
@@ -87,7 +88,7 @@ def train(seed: int, *, refine: bool) -> None:
     batches = (RefiningBatches if refine else Batches)(np.random.default_rng(seed + refine))
     network = unet.UNet(unet.plain_stem(16, 10, 2), [16, 32, 32, 48, 64], kernel=5, outputs=4)
     if refine:
-        unet.resume(network, splits.MODELS / "waves.onnx")
+        unet.resume(network, MODELS / "waves.onnx")
 
     def batch_loss() -> torch.Tensor:
         signals, masks = batches.draw()
@@ -96,7 +97,7 @@ def train(seed: int, *, refine: bool) -> None:
         return -((chances * masks).sum(dim=1) + 1e-4).log().mean()
 
     unet.fit(network, batch_loss, *((2000, 5e-4) if refine else (12000, 6e-3)))
-    unet.export(network, splits.MODELS / "waves.onnx")
+    unet.export(network, MODELS / "waves.onnx")
 
 
 if __name__ == "__main__":
