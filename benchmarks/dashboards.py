@@ -1,7 +1,7 @@
-"""How soon the dashboards open, and how quickly the workbench answers, in Chromium.
+"""How soon the dashboards open, and how quickly their controls answer, in Chromium.
 
 Run `python benchmarks/dashboards.py`. The long records are the built-in one, repeated. Times are wall-clock times
-from a click to the frame after the last figure is drawn, so run it on a quiet machine.
+from a click to the frame that shows its last figure or text, so run it on a quiet machine.
 """
 
 import argparse
@@ -26,20 +26,24 @@ from ecglab.course.chapters import dashboards
 OPENING_S, CONTROL_MS = 10, 300
 REPEATS = 5
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
-TIMED_CLICK = """async ([label, canvases]) => {
-    const shown = [...document.querySelectorAll("button")].filter((each) => each.offsetParent);
-    const button = shown.find((each) => each.textContent.replace(/[‹›]|\\(\\d+\\)/g, "").trim() === label);
-    const draws = () => canvases.map((canvas) => document.querySelector(canvas).dataset.draws);
-    const before = draws(), start = performance.now();
-    button.click();
-    while (draws().some((count, at) => count === before[at])) {
-        if (performance.now() - start > 60000) throw new Error(`${label} drew nothing`);
-        await new Promise(requestAnimationFrame);
-    }
-    await new Promise(requestAnimationFrame);
-    return performance.now() - start;
-}"""
-TRACE, STRIP, CYCLES = ".ecg-trace", ".ecg-strip", ".ecg-cycles"
+TIMED_CONTROL = Path(__file__).with_name("timed_control.js").read_text(encoding="utf-8")
+# Each round goes through these labels in order, and ends where it began. A tab is opened after a correction, so it is
+# computed anew, and a correction is made with each tab open.
+WORKBENCH = [
+    *("Later", "Zoom out", "Zoom in", "ECG paper", "ECG paper"),
+    *("Next ectopic beat", "Delete", "Add beat", "V", "Exclude"),
+    *("Spectra", "Undo", "AVF", "T", "Distribution", "Autocorrelation", "Over time", "R", "Undo", "TVF", "Undo"),
+    *("HRV", "Undo", "Ectopic patterns", "Next ectopic beat", "N", "Findings", "Undo", "Cycles"),
+]
+RHYTHM_LAB = [
+    *("Metronome", "Extrasystoles", "Atrial fibrillation", "AF sets in", "Noisy lead", "Harsh filter", "Resting heart"),
+    *("Rate (bpm)", "Rhythm variability (%)", "Ventricular beats (%)", "Time in AF (%)", "Mains hum (mV)"),
+    *("High-pass (Hz)", "Draw again"),
+]
+MODEL_EXPLORER = [
+    *("Leaderboard", "All features", "Published features", "Records and reasons", "Next", "True", "Predicted"),
+    *("One-class detectors", "Threshold", "Trained on", "Aspect", "Detector", "Feature ladder"),
+]
 
 
 @contextmanager
@@ -78,29 +82,25 @@ def upload(page: Page, folder: Path, minutes: int) -> float:
     return time.perf_counter() - start
 
 
-def click_ms(page: Page, label: str, *canvases: str) -> float:
-    page.wait_for_timeout(400)
-    return float(page.evaluate(TIMED_CLICK, [label, canvases]))
+def control_ms(page: Page, label: str) -> float:
+    return float(page.evaluate(TIMED_CONTROL, label))
 
 
-def controls_ms(page: Page) -> dict[str, float]:
-    """Each tab is opened after a correction, so it is computed and drawn anew."""
-    times: dict[str, list[float]] = {}
-    steps = [(label, label, [TRACE]) for label in ("Later", "Zoom out", "Zoom in", "Next ectopic beat")]
-    steps += [("Delete a beat", "Delete", [TRACE, STRIP, CYCLES]), steps[-1], ("Relabel a beat", "N", [TRACE, STRIP])]
-    steps += [(f"{tab} tab", tab, [f".ecg-{tab.lower()}"]) for tab in ("Spectra", "AVF", "HRV", "TVF")]
-    steps += [("Undo", "Undo", [TRACE, STRIP])] * 2 + [("Cycles tab", "Cycles", [CYCLES])]
-    for _ in range(REPEATS):
-        for name, label, canvases in steps:
-            times.setdefault(name, []).append(click_ms(page, label, *canvases))
-    return {name: median(each) for name, each in times.items()}
+def controls(page: Page, labels: list[str]) -> None:
+    rounds = np.array([[control_ms(page, label) for label in labels] for _ in range(REPEATS)])
+    print(f"  {'':<24}first  median")
+    for label, first, usual in zip(labels, rounds[0], np.median(rounds, axis=0), strict=True):
+        print(f"  {label:<24}{first:5.0f}{usual:8.0f} ms  {verdict(usual, CONTROL_MS)}")
+    print(
+        f"  {np.sum(rounds <= CONTROL_MS)} of all {rounds.size} within {CONTROL_MS} ms; slowest {rounds.max():.0f} ms"
+    )
 
 
 def pan(page: Page, sizes: list[int]) -> tuple[float, float]:
     """Milliseconds and kilobytes for one step along the trace."""
     page.wait_for_timeout(2000)
     sizes.clear()
-    return median(click_ms(page, "Later", TRACE) for _ in range(REPEATS)), sum(sizes) / REPEATS / 1000
+    return median(control_ms(page, "Later") for _ in range(REPEATS)), sum(sizes) / REPEATS / 1000
 
 
 def verdict(value: float, target: float) -> str:
@@ -111,8 +111,7 @@ def workbench(page: Page, sizes: list[int], hours: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         print(f"30 minutes: uploaded, analysed and shown in {upload(page, Path(folder), 30):.1f} s")
         short_ms, short_kb = pan(page, sizes)
-        for name, ms in controls_ms(page).items():
-            print(f"  {name:<20}{ms:6.0f} ms  {verdict(ms, CONTROL_MS)}")
+        controls(page, WORKBENCH)
         print(f"{hours} hours: uploaded, analysed and shown in {upload(page, Path(folder), 60 * hours):.1f} s")
         long_ms, long_kb = pan(page, sizes)
         print(f"  a pan: {long_ms:.0f} ms and {long_kb:.0f} kB, {verdict(long_ms, CONTROL_MS)}")
@@ -120,14 +119,7 @@ def workbench(page: Page, sizes: list[int], hours: int) -> None:
             f"  against 30 minutes: {long_ms / short_ms:.2f} times the time, {long_kb / short_kb:.2f} times the bytes"
         )
         sizes.clear()
-        print(f"  the whole record: {click_ms(page, 'Whole record', TRACE):.0f} ms and {sum(sizes) / 1000:.0f} kB")
-
-
-def rhythm_lab(page: Page) -> None:
-    """A preset simulates and redraws everything, as a slider does."""
-    canvases = [f".ecg-{name}" for name in ("signal", "rhythm", "fixed", "adaptive", "harmonics")]
-    ms = median(click_ms(page, preset, *canvases) for preset in ["Extrasystoles", "AF sets in"] * REPEATS)
-    print(f"  a preset: {ms:.0f} ms, {verdict(ms, CONTROL_MS)}")
+        print(f"  the whole record: {control_ms(page, 'Whole record'):.0f} ms and {sum(sizes) / 1000:.0f} kB")
 
 
 def measure(browser: Any, name: str, hours: int) -> None:
@@ -142,8 +134,8 @@ def measure(browser: Any, name: str, hours: int) -> None:
         page.wait_for_timeout(15_000)  # The server is preparing the next visitor's page.
         if name == "workbench":
             workbench(page, sizes, hours)
-        if name == "rhythm_lab":
-            rhythm_lab(page)
+        else:
+            controls(page, RHYTHM_LAB if name == "rhythm_lab" else MODEL_EXPLORER)
         print(f"{name}: first figure {opening_s(context.new_page(), url):.1f} s after opening, for the next visitor")
 
 

@@ -11,30 +11,36 @@ import anywidget
 import plotly.graph_objects as go
 import traitlets
 
+from ecglab.apps.figure_json import figure_json
+
 STATIC = Path(__file__).with_name("static")
 
 
 class Canvas(anywidget.AnyWidget):
     """Shows one figure after another, as wide as its place. `highlight` is a stretch (from, to) of the x axis."""
 
-    _esm = (STATIC / "canvas.js").read_text(encoding="utf-8")
+    _esm = "".join((STATIC / name).read_text(encoding="utf-8") for name in ("paint.js", "canvas.js"))
     spec = traitlets.Unicode().tag(sync=True)
     config = traitlets.Dict().tag(sync=True)
+    painted = traitlets.Bool().tag(sync=True)
     highlight: Any = traitlets.List().tag(sync=True)
 
-    def __init__(self, figure: go.Figure | None = None, **config: Any) -> None:
-        """`config` is plotly's, such as `displayModeBar=False`."""
-        super().__init__(config=config)
+    def __init__(self, figure: go.Figure | None = None, *, painted: bool = False, **config: Any) -> None:
+        """`config` is plotly's, such as `displayModeBar=False`.
+
+        `painted` draws many points far sooner. It is for figures whose every line and marker has one stated colour.
+        """
+        super().__init__(config=config, painted=painted)
         self._handlers: dict[str, Callable[[Any], Any]] = {"library": self._send_library}
         self.on_msg(self._receive)
         self.show(figure)
 
     def show(self, figure: go.Figure | None) -> None:
         self.figure = figure
-        self.spec = "" if figure is None else figure.to_json(validate=False)
+        self.spec = "" if figure is None else figure_json(figure)
 
     def on_click(self, handler: Callable[[dict[str, Any]], Any]) -> None:
-        """A click on a point gives its `x`, `y`, `customdata`, `trace` and `index`."""
+        """A click on a point gives its `x`, `y` and `customdata`."""
         self._handlers["click"] = handler
 
     def on_press(self, handler: Callable[[float], Any]) -> None:

@@ -1,5 +1,6 @@
 """The rhythm lab: move a simulated heart's rhythm, noise and filter, and compare two ways of averaging it."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -34,7 +35,7 @@ _SLIDERS: dict[str, dict[str, tuple[str, float, float, float]]] = {
 }
 _WINDOW_S, _HARMONICS = 6.0, 40
 _OWN_SETTINGS = "Your own settings. Click the rhythm function to see that part of the signal."
-_COMPACT = {"margin": {"l": 56, "r": 12, "t": 36, "b": 44}, "showlegend": False}
+_COMPACT = {"margin": {"l": 56, "r": 12, "t": 36, "b": 44, "autoexpand": False}, "showlegend": False}
 
 
 def _slider(label: str, low: float, high: float, step: float) -> widgets.FloatSlider:
@@ -48,7 +49,12 @@ def _panel(title: str, height: int = 220) -> dict[str, Any]:
     return {"title": title, "height": height, "layout": dict(_COMPACT)}
 
 
-def _mean(title: str, moments: cyclic.Moments, found: Experiment, ylim: tuple[float, float]) -> go.Figure:
+def _rounded(low: float, high: float, step: float) -> tuple[float, float]:
+    """Axes that hold still let the eye compare one setting with the next, and need no redrawing."""
+    return step * np.floor(low / step), step * np.ceil(high / step)
+
+
+def _mean(title: str, moments: cyclic.Moments, found: Experiment, limits: dict[str, Any]) -> go.Figure:
     spread, true = np.sqrt(moments.variance), found.true
     # A high-pass filter removes the cycle's level, which means nothing. The true curve is set on the same PQ segment.
     level = found.adaptive.by_zone().loc["PQ", "mean"] - true.by_zone().loc["PQ", "mean"]
@@ -59,29 +65,38 @@ def _mean(title: str, moments: cyclic.Moments, found: Experiment, ylim: tuple[fl
         colours={"true": plots.PALETTE[1]},
         xlabel="Time in the cycle (ms)",
         ylabel="Amplitude (mV)",
-        ylim=ylim,
+        **limits,
         **_panel(title),
     )
 
 
-def _figures(found: Experiment) -> dict[str, go.Figure]:
+def _harmonics(found: Experiment) -> go.Figure:
+    seen, true = (cyclic.fourier(each.mean).amplitude[1 : _HARMONICS + 1] for each in (found.adaptive, found.true))
+    turns = np.arange(1.0, len(true) + 1)
+    # Stems are one broken line, which is painted; bars would be drawn by plotly one by one.
+    stems = {"x": np.repeat(turns, 3), "y": np.outer(seen, [0, 1, np.nan]).ravel(), "name": "mean"}
+    traces = [
+        stems | {"mode": "lines", "line": {"color": plots.PALETTE[0], "width": 4}},
+        {"x": turns, "y": true, "name": "true", "mode": "lines"}
+        | {"line": {"color": plots.PALETTE[1], "dash": "dash", "width": 2}},
+    ]
+    limits = {"xlim": (0, _HARMONICS + 1), "ylim": _rounded(0, max(seen.max(), true.max(), 0.2), 0.1)}
+    return plots.figure(traces, xlabel="Harmonic", ylabel="Amplitude (mV)", **limits | _panel("Its harmonics"))
+
+
+def _figures(found: Experiment) -> Iterator[tuple[str, go.Figure]]:
     means = (found.adaptive, found.fixed, found.true)
     low = min((each.mean - np.sqrt(each.variance)).min() for each in means)
     high = max((each.mean + np.sqrt(each.variance)).max() for each in means)
-    ylim = min(low, -0.4) - 0.05, max(high, 1.2) + 0.05
+    longest_ms = 1000 * max(each.borders_s[-1] for each in means)
+    limits = {"xlim": _rounded(0, longest_ms, 100), "ylim": _rounded(min(low, -0.5), max(high, 1.5), 0.5)}
     typical, rhythm = found.rhythm.median(), found.rhythm.dropna()
     axes: dict[str, Any] = {"xlabel": "Time (s)", "ylabel": "T(t, 1) (s)", "xlim": (0, DURATION_S)}
-    room = min(0.7 * typical, 0.95 * rhythm.min()), max(1.3 * typical, 1.05 * rhythm.max())
-    spectrum, true = cyclic.fourier(found.adaptive.mean), cyclic.fourier(found.true.mean).amplitude[1 : _HARMONICS + 1]
-    harmonics = plots.spectrum(spectrum, harmonics=_HARMONICS, xlabel="Harmonic", **_panel("Its harmonics"))
-    line = {"color": plots.PALETTE[1], "dash": "dash", "width": 2}
-    harmonics.add_scatter(x=np.arange(1, len(true) + 1), y=true, mode="lines", line=line, name="true")
-    return {
-        "rhythm": plots.lines(rhythm, colours={"": INK}, ylim=room, **axes, **_panel("The rhythm function", 200)),
-        "fixed": _mean("Fixed-period mean", found.fixed, found, ylim),
-        "adaptive": _mean("Rhythm-adaptive mean", found.adaptive, found, ylim),
-        "harmonics": harmonics,
-    }
+    room = _rounded(min(0.7 * typical, 0.95 * rhythm.min()), max(1.3 * typical, 1.05 * rhythm.max()), 0.2)
+    yield "rhythm", plots.lines(rhythm, colours={"": INK}, ylim=room, **axes, **_panel("The rhythm function", 200))
+    yield "fixed", _mean("Fixed-period mean", found.fixed, found, limits)
+    yield "adaptive", _mean("Rhythm-adaptive mean", found.adaptive, found, limits)
+    yield "harmonics", _harmonics(found)
 
 
 def _verdicts(found: Experiment) -> str:
@@ -115,7 +130,7 @@ class RhythmLab:
         self.preset = widgets.ToggleButtons(options=list(PRESETS))
         self.note, self.tiles, self.verdicts = widgets.HTML(), widgets.HTML(), widgets.HTML()
         names = ("signal", "rhythm", "fixed", "adaptive", "harmonics")
-        self.canvases = {name: styled(Canvas(displayModeBar=False), name) for name in names}
+        self.canvases = {name: styled(Canvas(painted=True, displayModeBar=False), name) for name in names}
         signal, rhythm, *means = self.canvases.values()
         rhythm.on_press(board.guard(self._look_at))
         board.watch(self.controls.values(), self._moved)
@@ -159,16 +174,15 @@ class RhythmLab:
     @unvalidated()
     def _redraw(self, aim: bool) -> None:
         settings = Settings(**{name: control.value for name, control in self.controls.items()})
-        found = run(settings, self.seed)
-        figures, tiles, verdicts = _figures(found), _tiles(found), _verdicts(found)
-        self.experiment, self.tiles.value, self.verdicts.value = found, tiles, verdicts
-        for name in _SLIDERS["Filter"]:
-            self.controls[name].disabled = settings.filter == "None"
-        for name, figure in figures.items():
-            self.canvases[name].show(figure)
+        self.experiment = found = run(settings, self.seed)
         # A preset opens on what it is about: the onset of AF, or else the first ectopic beat.
         events = [*found.ecg.episodes["start_s"], *found.ecg.beats.query("label != 'N'")["time_s"], 0.0]
         self._look_at(events[0] if aim else self.start_s + _WINDOW_S / 2)
+        for name, figure in _figures(found):  # The browser draws one while the next is made.
+            self.canvases[name].show(figure)
+        self.tiles.value, self.verdicts.value = _tiles(found), _verdicts(found)
+        for name in _SLIDERS["Filter"]:
+            self.controls[name].disabled = settings.filter == "None"
 
     @unvalidated()
     def _look_at(self, time_s: float) -> None:

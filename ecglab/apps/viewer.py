@@ -31,8 +31,8 @@ class Viewer:
         self._correct = correct
         self.start_s, self.width_s = 0.0, _FIRST_WIDTH_S
         self.cursor_s: float | None = None
-        self.strip = styled(Canvas(displayModeBar=False, doubleClick=False), "strip")
-        self.trace = styled(Canvas(displayModeBar=False, doubleClick=False), "trace")
+        self.strip = styled(Canvas(painted=True, displayModeBar=False, doubleClick=False), "strip")
+        self.trace = styled(Canvas(painted=True, displayModeBar=False, doubleClick=False), "trace")
         self.strip.on_press(board.guard(lambda x: self.look_at(x * self._unit_s)))
         self.strip.on_range(board.guard(self._zoom_from_strip))
         self.trace.on_press(board.guard(self.select))

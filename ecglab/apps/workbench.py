@@ -27,7 +27,7 @@ class _Topic:
     """A tab's contents: a section's figure, and its text beside it or, with `controls`, below it."""
 
     def __init__(self, make: Callable[[], Section], *controls: widgets.Widget) -> None:
-        self.make, self.canvas, self.text = make, Canvas(), widgets.HTML()
+        self.make, self.canvas, self.text = make, Canvas(painted=True), widgets.HTML()
         self._beside = not controls
         parts = (self.canvas, self.text)
         self.widget = columns(*parts) if self._beside else widgets.VBox([row(*controls), *parts])

@@ -47,20 +47,20 @@ def _annotations(beats: pd.DataFrame, normal: str) -> pd.DataFrame:
     return pd.DataFrame({"sample": samples[known].astype(np.int64), "symbol": symbols[known], "note": ""})
 
 
-def _truth(waves: pd.DataFrame, labels: pd.Series, fs: float, duration_s: float) -> pd.DataFrame:
+def _truth(drawn: pd.DataFrame, labels: pd.Series, fs: float, duration_s: float) -> pd.DataFrame:
     """The beat table. A beat whose QRS complex an end of the record cuts is left out, as is such a wave."""
-    whole = (waves["qrs_on"] >= 0) & (waves["qrs_off"] <= duration_s)
-    waves, labels = waves[whole].reset_index(drop=True), labels[whole].to_numpy()
-    peaks, sizes = (waves[[f"{wave}_{part}" for wave in "qrs"]].to_numpy() for part in ("peak", "amp"))
-    time = peaks[np.arange(len(waves)), np.abs(sizes).argmax(axis=1)]
+    whole = ((drawn["qrs_on"] >= 0) & (drawn["qrs_off"] <= duration_s)).to_numpy()
+    waves = {name: drawn[name].to_numpy()[whole] for name in drawn}
+    peaks, sizes = (np.column_stack([waves[f"{wave}_{part}"] for wave in "qrs"]) for part in ("peak", "amp"))
+    time = peaks[np.arange(len(peaks)), np.abs(sizes).argmax(axis=1)]
     cut = {"p": waves["p_on"] < 0, "t": waves["t_off"] > duration_s}
     for wave in "pqrst":
         absent = (waves[f"{wave}_amp"] == 0) | cut.get(wave, False)
-        waves.loc[absent, [name for name in waves if name.startswith(f"{wave}_")]] = np.nan
+        waves |= {name: np.where(absent, np.nan, waves[name]) for name in waves if name.startswith(f"{wave}_")}
     table = {
         "sample": np.round(time * fs).astype(np.int64),
         "time_s": time,
-        "label": labels,
+        "label": labels.to_numpy()[whole],
         "valid": True,
         **{mark: np.round(waves[mark] * fs) for mark in MARKS},
         **{f"{wave.lower()}_amp": waves[f"{wave.lower()}_amp"] for wave in WAVES},

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ecglab.cyclic.zones import Cycles
 from ecglab.errors import InputError
-from ecglab.measure.filters import one_lead
+from ecglab.measure.checks import one_lead
 
 _VALUES_AT_ONCE = 2**16
 
@@ -45,8 +45,10 @@ class Moments:
 
     def by_zone(self) -> pd.DataFrame:
         """A row for each zone: its mean duration, its phases, and the mean cycle and variance averaged over them."""
-        averages = self.to_frame().groupby("zone", sort=False)[["mean", "variance"]].mean()
-        return averages.assign(duration_s=self.durations_s, phases=self.lengths)
+        starts = np.cumsum(self.lengths) - self.lengths
+        averages = {name: np.add.reduceat(getattr(self, name), starts) / self.lengths for name in ("mean", "variance")}
+        about = {"duration_s": self.durations_s, "phases": self.lengths}
+        return pd.DataFrame(averages | about, pd.Index(self.zones, name="zone"))
 
     def __repr__(self) -> str:
         return f"<Moments of {self.n_cycles} cycles at {len(self.mean)} phases>"

@@ -21,17 +21,16 @@ _MOST_PHASES = 1500
 def _zones(moments: Moments) -> dict[str, Any]:
     """A ribbon of the zones along the top of the panel, and their borders down it."""
     borders, colour = moments.borders_s * 1000, theme.colours_for(moments.zones)
-    shapes, notes = [], []
+    shapes = []
     for zone, start, end in zip(moments.zones, borders[:-1], borders[1:], strict=True):
         box = {"type": "rect", "x0": start, "x1": end, "yref": "y domain", "layer": "below"}
-        ribbon = {"ysizemode": "pixel", "yanchor": 1, "y0": -17, "y1": 0}
+        ribbon: dict[str, Any] = {"ysizemode": "pixel", "yanchor": 1, "y0": -17, "y1": 0}
+        if end - start > 0.02 * borders[-1]:
+            ribbon["label"] = {"text": theme.plain(zone), "font": {"size": 11}}
         for extent, opacity in (({"y0": 0, "y1": 1}, 0.06), (ribbon, 0.3)):
             fill = theme.translucent(colour[zone], opacity)
             shapes.append(box | extent | {"fillcolor": fill, "line": {"color": "white", "width": 1}})
-        place = {"x": (start + end) / 2, "y": 1, "yref": "y domain", "yanchor": "top"}
-        if end - start > 0.02 * borders[-1]:
-            notes.append({"text": theme.plain(zone), "font": {"size": 11}} | place)
-    return {"shapes": shapes, "annotations": notes, "xaxis": {"showgrid": False}}
+    return {"shapes": shapes, "xaxis": {"showgrid": False}}
 
 
 def _framed(traces: list[dict[str, Any]], moments: Moments, options: dict[str, Any]) -> go.Figure:

@@ -22,12 +22,25 @@ function library(model) {
   return shared.loading;
 }
 
+// Plotly compares by identity. Given the very objects that it has, it moves the axes and redraws nothing else.
+function keeper() {
+  let text, kept;
+  return (value) => {
+    const next = JSON.stringify(value);
+    if (next !== text) [text, kept] = [next, value];
+    return kept;
+  };
+}
+
 function render({ model, el }) {
   const plot = el.appendChild(document.createElement("div"));
   const band = el.appendChild(document.createElement("div"));
   el.classList.add("ecg-canvas");
   band.className = "ecg-highlight";
-  let Plotly, drawn, wired, queue = library(model).then((loaded) => (Plotly = loaded));
+  const bitmap = Object.assign(document.createElement("canvas"), { className: "ecg-paint" });
+  const sameTraces = keeper(), sameTemplate = keeper();
+  let drawn, framed, figure, painted = [], wired, moved, pointerReady, config;
+  let Plotly, queue = library(model).then((loaded) => (Plotly = loaded));
 
   function highlight() {
     const span = model.get("highlight"), layout = plot._fullLayout;
@@ -39,17 +52,35 @@ function render({ model, el }) {
     band.style.cssText = `left:${xaxis._offset + left}px;width:${right - left}px;top:${size.t}px;height:${size.h}px`;
   }
 
+  const repaint = () => model.get("painted") && paint(bitmap, plot, painted);
+
+  // Hovering and clicking need the points in plotly, which gets them only when the pointer comes.
+  function meetPointer({ buttons, pointerType }) {
+    if (pointerReady || !wired || !painted.length || (buttons && pointerType === "mouse")) return;
+    pointerReady = true;
+    const frame = plot.data.filter((trace) => trace.meta !== "pointer");
+    Plotly.react(plot, [...frame, ...forPointer(stillShown(plot, painted))], plot.layout);
+  }
+
+  function configuration() {
+    // Plotly's own button would save the frame without what is painted in it.
+    const click = () => Plotly.downloadImage({ data: figure.data, layout: plot.layout }, { format: "png", width: drawn.width, height: plot.layout.height, filename: "figure" });
+    const save = { name: "Save as a picture", icon: Plotly.Icons.camera, click };
+    return { displaylogo: false, showTips: false, modeBarButtonsToRemove: ["toImage"], modeBarButtonsToAdd: [save], ...model.get("config") };
+  }
+
   function wire() {
     plot.on("plotly_click", ({ points: [point] }) => {
-      const { x, y, customdata = null, curveNumber: trace, pointNumber: index } = point;
-      model.send({ kind: "click", value: { x, y, customdata, trace, index } });
+      const { x, y, customdata = null } = point;
+      model.send({ kind: "click", value: { x, y, customdata } });
     });
-    plot.on("plotly_relayouting", () => (band.hidden = true));
-    plot.on("plotly_afterplot", highlight);
+    plot.on("plotly_relayouting", () => ((band.hidden = true), repaint()));
+    plot.on("plotly_restyle", () => (pointerReady = false));
+    plot.on("plotly_afterplot", () => framed && (highlight(), repaint()));
     plot.on("plotly_relayout", (change) => {
       highlight();
       if (!Object.keys(change).some((key) => key.startsWith("xaxis.range"))) return;
-      if (drawn) drawn.moved = true;
+      moved = true;
       model.send({ kind: "range", value: plot._fullLayout.xaxis.range });
     });
   }
@@ -61,15 +92,21 @@ function render({ model, el }) {
     drawn = { spec, width };
     if (!spec) {
       Plotly.purge(plot);
-      wired = false;
+      wired = framed = false;
       return;
     }
-    const { data, layout } = JSON.parse(spec);
-    const config = { displaylogo: false, showTips: false, ...model.get("config") };
-    await Plotly.react(plot, data, { ...layout, width }, config);
+    const { data, layout } = (figure = JSON.parse(spec));
+    const parts = model.get("painted") ? divide(data, layout) : { painted: [], frame: data };
+    const frame = JSON.stringify([parts.frame, layout, width]);
+    if (frame !== framed) {
+      framed = moved = false;
+      const whole = { ...layout, width, template: sameTemplate(layout.template) };
+      await Plotly.react(plot, sameTraces(parts.frame), whole, (config ??= configuration()));
+    }
     if (!wired) wire();
-    wired = true;
+    [wired, framed, painted, pointerReady] = [true, frame, parts.painted, false];
     highlight();
+    repaint();
     el.dataset.draws = Number(el.dataset.draws ?? 0) + 1;
   }
   const redraw = () => (queue = queue.then(draw).catch(console.error));
@@ -81,11 +118,13 @@ function render({ model, el }) {
     const release = (up) => Math.abs(up.clientX - down.clientX) < 5 && model.send({ kind: "press", value: x });
     window.addEventListener("pointerup", release, { once: true });
   });
+  plot.addEventListener("pointerenter", meetPointer);
+  plot.addEventListener("pointermove", meetPointer);
   model.on("change:spec", redraw);
   model.on("change:highlight", () => queue.then(highlight));
   model.on("msg:custom", ({ kind }) => {
     if (kind === "reveal") el.scrollIntoView({ block: "nearest", behavior: "smooth" });
-    if (kind === "restore") queue.then(() => drawn?.moved && ((drawn = null), redraw()));
+    if (kind === "restore") queue.then(() => moved && ((drawn = framed = null), redraw()));
   });
   const resizing = new ResizeObserver(redraw);
   resizing.observe(el);
