@@ -71,3 +71,9 @@ def test_a_terminal_with_few_characters_still_gets_its_summary(column, tmp_path,
     named = (tmp_path / "ecg.txt").rename(tmp_path / "серце.txt")
     command = [sys.executable, "-m", "ecglab", "analyze", named, "--fs", "250"]
     assert b"75.0 bpm" in subprocess.run(command, capture_output=True, check=True).stdout
+
+
+def test_a_shortened_flag_is_not_a_flag(capsys):
+    with pytest.raises(SystemExit):
+        main(["analyze", "--js"])
+    assert "unrecognized arguments: --js" in capsys.readouterr().err

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 from pathlib import Path
 
 _ABOUT_THE_FILE = ("fs", "units", "channels", "sheet")
@@ -35,5 +34,4 @@ def run(options: argparse.Namespace) -> None:
     if options.json:
         print(json.dumps(analysis.to_dict(), indent=1, allow_nan=False))
     else:
-        text, encoding = f"{analysis}\nReport: {report}" if report else str(analysis), sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "replace").decode(encoding))
+        print(f"{analysis}\nReport: {report}" if report else analysis)

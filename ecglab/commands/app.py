@@ -7,9 +7,12 @@ from ecglab.course.servers import LOOPBACK, serve_dashboard
 from ecglab.errors import InputError
 
 
+def _names() -> str:
+    return ", ".join(dashboards()).replace("_", "-")
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    names = ", ".join(dashboards())
-    parser.add_argument("name", nargs="?", default="workbench", metavar="NAME", help=f"{names} (default: workbench)")
+    parser.add_argument("name", nargs="?", default="workbench", metavar="NAME", help=f"{_names()} (default: workbench)")
     parser.add_argument("--port", type=int, metavar="N", help="default: the first free one from 8866")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     parser.add_argument(
@@ -21,8 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    known = dashboards()
-    notebook = known.get(options.name.lower().replace("-", "_"))
+    notebook = dashboards().get(options.name.lower().replace("-", "_"))
     if notebook is None:
-        raise InputError(f"There is no dashboard named {options.name!r}. Choose from: {', '.join(known)}.")
+        raise InputError(f"There is no dashboard named {options.name!r}. Choose from: {_names()}.")
     serve_dashboard(notebook, host=options.host, port=options.port, browser=not options.no_browser)

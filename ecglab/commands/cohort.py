@@ -30,5 +30,4 @@ def run(options: argparse.Namespace) -> None:
     if summary.failed == summary.records:
         first = cohort.load(summary.out).iloc[0]
         raise InputError(f"No recording could be analysed, and {summary.out} says why. The first: {first['error']}")
-    encoding = sys.stdout.encoding or "utf-8"
-    print(str(summary).encode(encoding, "replace").decode(encoding))
+    print(summary)

@@ -49,7 +49,8 @@ def serve_dashboard(notebook: Path, *, host: str = LOOPBACK, port: int | None = 
         def listen(self) -> None:
             # Some browsers send an upload as one frame, and Tornado buffers only 100 MB of it unless told.
             self.app.listen = partial(self.app.listen, max_buffer_size=LARGEST_UPLOAD)
-            print(f"The {notebook.stem} dashboard is at {self.display_url} (Ctrl+C stops it).", flush=True)
+            name = notebook.stem.replace("_", "-")
+            print(f"The {name} dashboard is at {self.display_url} (Ctrl+C stops it).", flush=True)
             super().listen()
 
     config.Voila.update(ip=host, port=port, port_retries=0, open_browser=browser, log_level="ERROR")
