@@ -9,7 +9,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from ecglab import InputError
 from ecglab.cli import main
-from ecglab.course.cells import PLOTLY
+from ecglab.course.cells import PLOTLY, render
 from ecglab.course.prose import to_html
 from ecglab.course.stills import still
 
@@ -69,6 +69,12 @@ def test_the_book_reads_from_disk_without_a_kernel(book, page):
     page.get_by_role("link", name="On", exact=True).click()
     assert page.locator(".output").inner_text().strip() == "<b>µV</b>"
     assert faults == []
+
+
+def test_an_error_that_a_chapter_means_to_show_is_on_its_page():
+    error = nbformat.v4.new_output("error", ename="InputError", evalue="fs < 50", traceback=[])
+    cell = new_code_cell("read(path)", outputs=[error], metadata={"tags": ["raises-exception"]})
+    assert "<pre>InputError: fs &lt; 50</pre>" in render(nbformat.v4.new_notebook(cells=[cell]))
 
 
 def test_another_site_is_not_overwritten(tmp_path, capsys):

@@ -41,8 +41,13 @@ def _cell(cell: Any) -> Iterator[str]:
         yield highlight(MARKER.sub("", cell.source), get_lexer_by_name("python"), HtmlFormatter())
         for is_text, group in groupby(cell.outputs, lambda output: output.output_type == "stream"):
             outputs = list(group)
-            bundles = [{"text/plain": "".join(o.text for o in outputs)}] if is_text else [o.data for o in outputs]
+            bundles = [{"text/plain": "".join(o.text for o in outputs)}] if is_text else map(_bundle, outputs)
             yield from (f'<div class="output">{_output(bundle)}</div>' for bundle in bundles)
+
+
+def _bundle(output: Any) -> dict[str, Any]:
+    """A cell tagged `raises-exception` may end in an error, which has no data of its own."""
+    return {"text/plain": f"{output.ename}: {output.evalue}"} if output.output_type == "error" else output.data
 
 
 def _output(bundle: dict[str, Any]) -> str:
