@@ -24,7 +24,7 @@ import ecglab
 from ecglab.course.chapters import dashboards
 
 OPENING_S, CONTROL_MS = 10, 300
-REPEATS = 5
+REPEATS = 3
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 TIMED_CONTROL = Path(__file__).with_name("timed_control.js").read_text(encoding="utf-8")
 # Each round goes through these labels in order, and ends where it began. A tab is opened after a correction, so it is
@@ -41,7 +41,7 @@ RHYTHM_LAB = [
     *("High-pass (Hz)", "Draw again"),
 ]
 MODEL_EXPLORER = [
-    *("Leaderboard", "All features", "Published features", "Records and reasons", "Next", "True", "Predicted"),
+    *("Leaderboard", "All features", "Ten AVF descriptors of R", "Records and reasons", "Next", "True", "Predicted"),
     *("One-class detectors", "Threshold", "Trained on", "Aspect", "Detector", "Feature ladder"),
 ]
 

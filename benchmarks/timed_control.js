@@ -2,7 +2,7 @@
 async (label) => {
   const QUIET_MS = 350, frame = () => new Promise(requestAnimationFrame);
   const words = (each) => each.textContent.replace(/[‹›]|\(\d+\)/g, "").trim();
-  const named = (selector) => [...document.querySelectorAll(selector)].find((each) => each.offsetParent && words(each) === label);
+  const named = (selector) => [...document.querySelectorAll(selector)].find((each) => each.checkVisibility({ visibilityProperty: true }) && words(each) === label);
   const box = named(".widget-label")?.parentElement, button = named("button:enabled, .widget-checkbox label");
   const menu = box?.querySelector("select"), handle = box?.querySelector(".noUi-handle");
 

@@ -51,6 +51,10 @@ class Canvas(anywidget.AnyWidget):
         """A pan or a zoom gives the new ends of the x axis."""
         self._handlers["range"] = handler
 
+    def on_ready(self, handler: Callable[[], Any]) -> None:
+        """The browser has drawn this canvas for the first time."""
+        self._handlers["ready"] = lambda _value: handler()
+
     def restore(self) -> None:
         """Take back the visitor's pan or zoom."""
         self.send({"kind": "restore"})

@@ -77,6 +77,7 @@ class _Leaderboard:
         self.widget = widgets.VBox([controls, columns(self.canvas, self.text, widths="7fr 3fr")])
         board.watch([self.features], self.draw)
 
+    @unvalidated()
     def draw(self) -> None:
         rows = self._boards.xs(self.features.value)
         about: dict[str, Any] = {
@@ -175,6 +176,7 @@ class ModelExplorer:
         self.widget = board.page(self.tabs.widget)
         with board.working():
             self.tabs.refresh()
+        self.pages["Feature ladder"].canvas.on_ready(self.tabs.prepare)
 
 
 def model_explorer() -> widgets.Widget:

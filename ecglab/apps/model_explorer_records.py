@@ -17,6 +17,7 @@ from ecglab.plots.theme import unvalidated
 from ecglab.report import markup
 
 _CLASSES = {class_name(name): name for name in learn.CLASSES}
+_NAMES_PX = 370  # Room for most features' names, so that the bars keep their place from record to record.
 
 
 class Records:
@@ -28,9 +29,8 @@ class Records:
         self.true = widgets.Dropdown(options=_CLASSES, value="morphological", description="True")
         self.said = widgets.Dropdown(options=_CLASSES, value="morphological", description="Predicted")
         self.record, self.tiles = widgets.Dropdown(description="Record"), widgets.HTML()
-        self.matrix, self.reasons, self.sketch, self.ecg = (
-            styled(Canvas(displayModeBar=False), n) for n in ("matrix", "reasons", "sketch", "whole")
-        )
+        self.matrix, self.reasons = (styled(Canvas(displayModeBar=False), name) for name in ("matrix", "reasons"))
+        self.sketch, self.ecg = (styled(Canvas(painted=True, displayModeBar=False), n) for n in ("sketch", "whole"))
         moves = [board.button(label, partial(self._move, step)) for label, step in (("Previous", -1), ("Next", 1))]
         controls = row(
             self.true, styled(self.said, "apart"), styled(self.record, "apart"), *moves, styled(self.tiles, "grow")
@@ -51,6 +51,7 @@ class Records:
             self.record.index = (self.record.index + step) % len(self.record.options)
             self._show()
 
+    @unvalidated()
     def draw(self) -> None:
         said = self.chances.idxmax(axis=1)
         inside = said.index[(self.labels == self.true.value) & (said == self.said.value)]
@@ -59,7 +60,7 @@ class Records:
         x, y = (learn.CLASSES.index(choice.value) for choice in (self.said, self.true))
         frame = {"type": "rect", "x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
         figure.layout.shapes = [frame | {"line": {"color": plots.PALETTE[4], "width": 4}}]
-        self.matrix.show(figure.update_xaxes(tickangle=0, tickfont_size=12))
+        self.matrix.show(figure.update_xaxes(tickangle=0, tickfont={"size": 12}))
         self.record.options = [(f"{name} ({place} of {len(inside)})", name) for place, name in enumerate(inside, 1)]
         self.record.index = 0 if len(inside) else None
         self._show()
@@ -84,8 +85,8 @@ class Records:
         start = "A typical record of the other classes" if said == "healthy" else "A typical healthy record"
         about = {"title": f"Why “{class_name(said)}”?", "source": f"SHAP values for Chapman {record}", "height": 350}
         reasons = steps(found["base"], moves | {"All other features": found["rest"]}, start, **about)
-        sketch, ecg = plots.sketch(learn.chapman_sketch(record), source="", height=240), self._ecg(record)
-        self.tiles.value = markup.tiles({class_name(name): f"{p:.0%}" for name, p in self.chances.loc[record].items()})
+        reasons.layout.margin.l = _NAMES_PX
         self.reasons.show(reasons)
-        self.sketch.show(sketch)
-        self.ecg.show(ecg)
+        self.tiles.value = markup.tiles({class_name(name): f"{p:.0%}" for name, p in self.chances.loc[record].items()})
+        self.sketch.show(plots.sketch(learn.chapman_sketch(record), source="", height=240))
+        self.ecg.show(self._ecg(record))

@@ -80,7 +80,7 @@ def _harmonics(found: Experiment) -> go.Figure:
         {"x": turns, "y": true, "name": "true", "mode": "lines"}
         | {"line": {"color": plots.PALETTE[1], "dash": "dash", "width": 2}},
     ]
-    limits = {"xlim": (0, _HARMONICS + 1), "ylim": _rounded(0, max(seen.max(), true.max(), 0.2), 0.1)}
+    limits = {"xlim": (0, _HARMONICS + 1), "ylim": _rounded(0, max(seen.max(), true.max(), 0.1), 0.05)}
     return plots.figure(traces, xlabel="Harmonic", ylabel="Amplitude (mV)", **limits | _panel("Its harmonics"))
 
 

@@ -144,10 +144,10 @@ class Dashboard:
 
 
 class Tabs:
-    """Tabs that are drawn only when looked at. `pages` gives each name its widget and the function that fills it."""
+    """Tabs that are drawn when looked at. `pages` gives each name its widget and the function that fills it."""
 
     def __init__(self, board: Dashboard, pages: Mapping[str, tuple[widgets.Widget, Callable[[], Any]]]) -> None:
-        self._pages, self._fresh = pages, set[str]()
+        self._board, self._pages, self._fresh = board, pages, set[str]()
         self.choice = styled(widgets.ToggleButtons(options=list(pages)), "tabs")
         self.widget = card(self.choice, *(widget for widget, _ in pages.values()))
         self.choice.observe(board.guard(lambda _change: self._show(), "Drawing…"), "value")
@@ -158,9 +158,19 @@ class Tabs:
         self._fresh.clear()
         self._show()
 
+    def prepare(self) -> None:
+        """Draw the closed tabs too, since a figure's first drawing is by far its slowest."""
+        with self._board.working(""):
+            for name, (_, fill) in self._pages.items():
+                if name not in self._fresh:
+                    with suppress(Exception):  # A fault is told when the visitor opens that tab.
+                        fill()
+                        self._fresh.add(name)
+
     def _arrange(self) -> None:
         for name, (widget, _) in self._pages.items():
-            set_visible(widget, name == self.choice.value and name in self._fresh)
+            is_open = name == self.choice.value and name in self._fresh
+            (widget.remove_class if is_open else widget.add_class)("ecg-closed")
 
     def _show(self) -> None:
         try:

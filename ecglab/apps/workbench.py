@@ -72,6 +72,7 @@ class Workbench:
         self.widget = board.page(self.chooser.widget, self.headline, self.viewer.widget, self.tabs.widget)
         with board.working():
             self.chooser.open()
+        self.topics["Cycles"].canvas.on_ready(self.tabs.prepare)
         board.rehearse(*(topic.make for topic in self.topics.values()))
 
     def _variability(self, function: str) -> _Topic:

@@ -198,7 +198,8 @@ def heatmap(
     `diverging` centres the colours on zero. `zlabel` names the colour scale.
     """
     table = pd.DataFrame(data)
-    scale = ["#0072B2", "#ffffff", "#D55E00"] if diverging else ["#f7fafc", "#56B4E9", "#0072B2", "#12305a"]
+    colours = ["#0072B2", "#ffffff", "#D55E00"] if diverging else ["#f7fafc", "#56B4E9", "#0072B2", "#12305a"]
+    scale = [[place / (len(colours) - 1), colour] for place, colour in enumerate(colours)]
     trace = {"type": "heatmap", "z": table.to_numpy(float), "colorscale": scale, "hoverongaps": False, "name": ""}
     trace["colorbar"] = {"title": {"text": zlabel, "side": "right"}, "thickness": 12, "outlinewidth": 0}
     trace |= {"zmin": zlim[0], "zmax": zlim[1]} if zlim else {"zmid": 0} if diverging else {}

@@ -86,12 +86,14 @@ def accuracies(table: pd.DataFrame, marks: dict[str, float] | None = None, **opt
 def sketch(stored: Sketch, **options: Any) -> go.Figure:
     """What `learn.chapman_sketch` keeps of a record: its usual beat in three leads, and its RR intervals."""
     low, high = stored.beat.min(axis=None), stored.beat.max(axis=None)
-    axes: dict[str, Any] = {"xlabel": "Time (ms)", "ylim": (low - 0.1, high + 0.1), "colours": {"": INK}}
+    limits = {"xlim": stored.beat.index[[0, -1]], "ylim": (low - 0.1, high + 0.1)}
+    axes: dict[str, Any] = {"xlabel": "Time (ms)", "colours": {"": INK}} | limits
     panels = [lines(values, title=f"Usual {lead} (mV)", **axes) for lead, values in stored.beat.items()]
     intervals = pd.Series(stored.rr_ms, range(1, len(stored.rr_ms) + 1))
     about: dict[str, Any] = {
         "title": "RR (ms)",
         "xlabel": "Interval",
+        "xlim": (0, len(intervals) + 1),
         "ylim": (0, 1.2 * max(intervals, default=1)),
     }
     return beside(*panels, lines(intervals, markers=True, **about), **{"source": f"Chapman {stored.record}"} | options)

@@ -20,6 +20,7 @@ _STRIP_S = 10.0
 _MOST_MARKED_BEATS, _MOST_LABELS, _MOST_SPANS = 70, 600, 500
 _LONGEST_PAPER_S = 30.0
 _STRETCHES = {"P": ("p_on", "p_off"), "R": ("qrs_on", "qrs_off"), "T": ("t_on", "t_off")}
+_HOVER = "%{y:.3f} at %{x:.3f} s"
 _TWELVE = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 
 
@@ -35,6 +36,7 @@ def _curve(values: np.ndarray, fs: float, start_s: float, end_s: float) -> dict[
     part = values[first : int(np.ceil(end_s * fs)) + 1]
     kept = peak_indices(part, 6000)
     style = {"mode": "lines", "line": {"color": theme.INK, "width": 1.2}, "showlegend": False, "name": ""}
+    style["hovertemplate"] = _HOVER
     return {"type": "scatter", "x": (first + kept) / fs, "y": part[kept].astype(np.float32)} | style
 
 
@@ -73,6 +75,7 @@ def _wave_marks(values: np.ndarray, fs: float, beats: pd.DataFrame) -> list[dict
             marker = {"color": colour, "size": 7, "line": {"color": "white", "width": 1}}
             traces.append(
                 {"x": at / fs, "y": values[at], "mode": "markers", "marker": marker, "name": wave, "legendgroup": wave}
+                | {"hovertemplate": _HOVER}
             )
     return traces
 

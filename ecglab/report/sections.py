@@ -71,6 +71,11 @@ class Section:
     text: str
 
 
+def _room_for_legend() -> dict[str, Any]:
+    """Plotly draws a figure twice if it has to widen a margin."""
+    return {"margin": {"l": 72, "r": 24, "t": 68, "b": 84}}
+
+
 def first_rows(table: pd.DataFrame, what: str) -> str:
     more = f"These are {_MOST_ROWS} of {len(table):,} {what}. The exported tables have them all."
     return markup.table(table.head(_MOST_ROWS)) + (paragraph(more, "hint") if len(table) > _MOST_ROWS else "")
@@ -108,6 +113,7 @@ def cycles(analysis: Analysis) -> Section:
         plots.variance(analysis, height=330),
         title="Cycles, aligned zone by zone",
         height=560,
+        layout=_room_for_legend(),
     )
     about = (
         "Each cycle is stretched, zone by zone, to the mean durations, so that like is averaged with like. "
@@ -162,7 +168,7 @@ def variability(analysis: Analysis, function: str, *views: tuple[str, str]) -> S
 
     def figure(view: str, waves: str) -> go.Figure:
         if view == "Over time":
-            return over_time(analysis, waves)
+            return over_time(analysis, waves, layout=_room_for_legend())
         about: dict[str, Any] = {"title": f"{view} of the {waves} wave's {function}", "source": analysis}
         if view == "Distribution":
             return plots.distribution(series[waves], name=function, units=units, **about)

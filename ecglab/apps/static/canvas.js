@@ -85,8 +85,9 @@ function render({ model, el }) {
     });
   }
 
-  // Only the newest figure is drawn, and only while it can be seen: plotly measures its text in the page.
+  // Only the newest figure is drawn, and only while it has a width: plotly measures its text in the page.
   async function draw() {
+    if (getComputedStyle(el).visibility === "hidden") await new Promise((resolve) => setTimeout(resolve));
     const spec = model.get("spec"), width = el.clientWidth;
     if (!width || (drawn?.spec === spec && drawn.width === width)) return;
     drawn = { spec, width };
@@ -107,6 +108,7 @@ function render({ model, el }) {
     [wired, framed, painted, pointerReady] = [true, frame, parts.painted, false];
     highlight();
     repaint();
+    if (!el.dataset.draws) model.send({ kind: "ready" });
     el.dataset.draws = Number(el.dataset.draws ?? 0) + 1;
   }
   const redraw = () => (queue = queue.then(draw).catch(console.error));
