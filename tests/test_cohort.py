@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
@@ -19,6 +20,7 @@ import ecglab
 from ecglab import InputError, cli, cohort, learn
 from ecglab.cohort import cluster, journal, rows, table
 
+STORED = Path(__file__).parent / "saved" / "cohort-1.parquet"
 GOOD = [f"ward/{number:02}" for number in range(10)]
 POISON = """
 import os
@@ -176,6 +178,24 @@ def test_the_table_carries_its_format_version(out, monkeypatch):
     table.write(out, [row], ["x"], {"format_version": 2})
     with pytest.raises(InputError, match="newer ecglab"):
         cohort.load(out)
+
+
+def test_format_1_still_opens_and_can_be_updated(out, tmp_path):
+    """The stored file stands for users' own: never write it again. It holds a simulated signal's row."""
+    stored = cohort.load(STORED).set_index("record")
+    assert stored.shape == (2, 442)
+    assert stored["error"].to_dict() == {
+        "empty.csv": "empty.csv is empty. Copy or export it again.",
+        "simulated.npy": "",
+    }
+    row = stored.loc["simulated.npy"]
+    assert row[["predicted_class", "units", "n_beats", "duration_s"]].tolist() == ["healthy", "mV", 11, 10]
+    assert row["probability_healthy"] == pytest.approx(0.796959, abs=1e-6)
+    assert stored.select_dtypes("number").sum(axis=1).tolist() == pytest.approx([0, 4004.852338])
+    shutil.copy(STORED, out)
+    write_record(tmp_path / "new" / "one", 50)
+    cohort.run(tmp_path / "new", out, workers=0, progress=False)
+    assert cohort.load(out)[["record", "error"]].to_numpy().tolist() == [["one", ""]]
 
 
 @pytest.mark.parametrize(
