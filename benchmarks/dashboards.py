@@ -24,7 +24,7 @@ import ecglab
 from ecglab.course.chapters import dashboards
 
 OPENING_S, CONTROL_MS = 10, 300
-REPEATS = 3
+REPEATS = 5
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 TIMED_CONTROL = Path(__file__).with_name("timed_control.js").read_text(encoding="utf-8")
 # Each round goes through these labels in order, and ends where it began. A tab is opened after a correction, so it is
@@ -33,7 +33,7 @@ WORKBENCH = [
     *("Later", "Zoom out", "Zoom in", "ECG paper", "ECG paper"),
     *("Next ectopic beat", "Delete", "Add beat", "V", "Exclude"),
     *("Spectra", "Undo", "AVF", "T", "Distribution", "Autocorrelation", "Over time", "R", "Undo", "TVF", "Undo"),
-    *("HRV", "Undo", "Ectopic patterns", "Next ectopic beat", "N", "Findings", "Undo", "Cycles"),
+    *("HRV", "Undo", "Ectopic patterns", "Next ectopic beat", "N", "Findings", "Undo", "Cycles", "Lead", "Lead"),
 ]
 RHYTHM_LAB = [
     *("Metronome", "Extrasystoles", "Atrial fibrillation", "AF sets in", "Noisy lead", "Harsh filter", "Resting heart"),
@@ -73,8 +73,9 @@ def opening_s(page: Page, url: str) -> float:
 def upload(page: Page, folder: Path, minutes: int) -> float:
     samples = np.tile(np.round(200 * ecglab.example().signal[:, 0]).astype("<i2"), minutes // 5)
     name = f"minutes{minutes}"
-    samples.tofile(folder / f"{name}.dat")
-    (folder / f"{name}.hea").write_text(f"{name} 1 360 {len(samples)}\n{name}.dat 16 200/mV 16 0 0 0 0 II\n")
+    np.column_stack([samples, -samples // 2]).tofile(folder / f"{name}.dat")
+    leads = "".join(f"{name}.dat 16 200/mV 16 0 0 0 0 {lead}\n" for lead in ("II", "V1"))
+    (folder / f"{name}.hea").write_text(f"{name} 2 360 {len(samples)}\n{leads}")
     start = time.perf_counter()
     page.set_input_files("input[type=file]", [folder / f"{name}.hea", folder / f"{name}.dat"])
     page.get_by_text(f"{name}, lead II").first.wait_for()

@@ -7,10 +7,15 @@ from pathlib import Path
 
 PAGE = Path(__file__).with_name("api.md")
 STAGES = ("io", "measure", "cyclic", "stats", "learn", "cohort", "plots", "report", "tables", "course")
+# Types that only ecglab makes, each with those of its fields that are internal.
+RESULTS = dict.fromkeys(("Analysis", "Comparison", "Epochs", "Explanation", "Moments", "Normality", "Reading"), "")
+RESULTS |= dict.fromkeys(("Regression", "Search", "Segmentation", "Simulation", "Spectrum", "Stationarity"), "")
+RESULTS |= {"SyntheticEcg": "", "CycleModel": "dependence", "BeatLSTM": "weights"}
+RESULTS |= {"Classifier": "mean scale scorer slope offset"}
 INTRODUCTION = """# API reference
 
 Every public name, with its arguments and the first paragraph of its docstring; `help(name)` gives the rest.
-`python docs/build_api.py` writes this page.
+A result is returned by ecglab, and is not for a program to construct. `python docs/build_api.py` writes this page.
 """
 
 
@@ -32,7 +37,12 @@ def _entry(name: str, item: object) -> list[str]:
         return [f"- `{name}`: {_summary(item)}"]
     if not callable(item):
         return [f"- `{name}`: a constant."]
-    lines = [f"- `{_call(name, item)}`: {_summary(item)}"]
+    if name in RESULTS:
+        fields = getattr(item, "__dataclass_fields__", ())
+        shown = ", ".join(f"`.{field}`" for field in fields if field not in RESULTS[name].split())
+        lines = [f"- `{name}`, a result{' with ' * bool(shown)}{shown}: {_summary(item)}"]
+    else:
+        lines = [f"- `{_call(name, item)}`: {_summary(item)}"]
     for key, member in vars(item).items() if isinstance(item, type) else ():
         is_property = hasattr(member, "fget") or hasattr(member, "attrname")
         if not key.startswith("_") and (is_property or inspect.isfunction(member) or isinstance(member, classmethod)):

@@ -143,7 +143,11 @@ def test_scores_match_scikit_learn_and_intervals_follow_patients():
     assert alone["low"].isna().all()
     assert np.isnan(alone.loc["precision", "value"])
     figure = plots.split_scores({"a": {"model": scores}, "b": {"model": alone}}, ("sensitivity",))
-    assert [trace.y[0] for trace in figure.data] == pytest.approx([100 * expected[1], 0])
+    assert [trace.y[0] for trace in figure.data[:2]] == pytest.approx([100 * expected[1], 0])
+    assert [(trace.text[0], trace.y[0]) for trace in figure.data[2:]] == [
+        (f"{100 * expected[1]:.0f}", 100 * scores.loc["sensitivity", "high"]),
+        ("0", 0),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -165,6 +165,13 @@ def test_other_files_are_never_overwritten(folder, out):
         assert notes.read_bytes() == content
 
 
+def test_the_column_that_holds_the_ecg_can_be_named(tmp_path, out):
+    signal = ecglab.example().crop(50, 60).lead(0)
+    pd.DataFrame({"pulse": 0 * signal, "probe": signal}).to_csv(tmp_path / "two.csv", index=False)
+    cli.main(["cohort", str(tmp_path), "--out", str(out), "--workers", "0", "--fs", "360", "--channels", "probe"])
+    assert cohort.load(out)[["error", "lead"]].to_numpy().tolist() == [["", "probe"]]
+
+
 def test_two_runs_cannot_share_a_table(folder, out):
     with journal.opened(out.with_name("table.parquet.progress")), pytest.raises(InputError, match="Another run"):
         cohort.run(folder, out, workers=0)

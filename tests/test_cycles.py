@@ -185,6 +185,24 @@ def test_a_saved_mean_cycle_is_the_reference_for_another_record_at_another_rate(
     assert cyclic.duration_deviations(after, reference).mean().to_numpy() == pytest.approx(expected.to_numpy())
 
 
+def test_tables_in_the_first_format_still_open(tmp_path):
+    (tmp_path / "zones.csv").write_text(
+        "cycle,beat,valid,up_start_s,down_start_s,end_s,up_imputed,down_imputed,format\n"
+        "0,4,True,0.0,0.25,1.0,False,True,1\n1,5,False,1.0,1.5,2.0,False,False,1\n",
+        encoding="utf-8-sig",
+    )
+    (tmp_path / "mean_cycle.csv").write_text(
+        "phase,time_s,zone,mean,variance,zone_duration_s,zone_phases,n_cycles,format\n"
+        "0,0.0,up,0.0,0.1,0.25,1,7,1\n1,0.25,down,1.0,0.2,0.75,2,7,1\n2,0.625,down,0.5,0.4,0.75,2,7,1\n",
+        encoding="utf-8-sig",
+    )
+    cycles, moments = cyclic.load_zones(tmp_path), cyclic.load_mean_cycle(tmp_path)
+    assert cycles.borders.tolist() == [[0, 0.25, 1], [1, 1.5, 2]]
+    assert (cycles.valid.tolist(), cycles.beat.tolist(), cycles.imputed.sum()) == ([True, False], [4, 5], 1)
+    assert (moments.n_cycles, moments.time_s.tolist()) == (7, [0, 0.25, 0.625])
+    assert moments.by_zone().loc["down"].tolist() == pytest.approx([0.75, 0.3, 0.75, 2])
+
+
 def test_tables_come_back_as_they_were_and_are_not_overwritten(tmp_path):
     ecg = cyclic.synthetic_ecg(20, rhythm="trigeminy")
     tables = cyclic.cycle_tables(ecg.signal, ecg.fs, ecg.cycles, "median")

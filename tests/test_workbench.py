@@ -9,6 +9,7 @@ import pytest
 import wfdb
 from drawn_ecg import regular
 
+from ecglab.apps.figure_json import figure_json
 from ecglab.apps.shell import Dashboard
 from ecglab.apps.transfer import Uploader, zipped
 from ecglab.apps.workbench import Workbench
@@ -70,7 +71,7 @@ def test_skipping_validation_changes_no_figure(opened):
     for topic in opened.topics.values():
         topic.draw()
         for checked in topic.make().figures[:1]:
-            assert json.loads(topic.canvas.spec, object_hook=without_empty_lists) == json.loads(checked.to_json())
+            assert json.loads(topic.canvas.spec, object_hook=without_empty_lists) == json.loads(figure_json(checked))
     for canvas in (opened.viewer.strip, opened.viewer.trace):
         go.Figure(json.loads(canvas.spec))  # It raises on a property that plotly does not know.
 
@@ -79,7 +80,7 @@ def test_a_database_record_opens(opened, database):
     database("ludb")
     opened.chooser.group.value = "ludb"
     opened.chooser.lead.value = 7
-    assert (opened.analysis.recording.name, opened.analysis.lead.lower()) == ("ludb 1", "v2")
+    assert (opened.analysis.recording.name, opened.analysis.lead.lower()) == ("LUDB 1", "v2")
 
 
 def test_a_failure_keeps_the_result_and_the_lists_agree_with_it(bench):
@@ -180,3 +181,13 @@ def test_a_fault_of_ours_is_told_without_a_traceback():
     assert "secret" not in board.message.value
     board.guard(lambda: None)()
     assert board.message.value == ""
+
+
+def test_the_next_lead_is_measured_ahead_and_never_mistaken_for_another_records(bench):
+    bench.chooser._measure_next_lead()
+    ahead = bench.chooser._leads[1]
+    bench.chooser.lead.value = 1
+    assert bench.analysis is ahead
+    upload(bench, {"other.csv": two_leads()})
+    bench.chooser.lead.value = 1
+    assert (bench.analysis.recording.name, bench.analysis.lead) == ("other", "V5")

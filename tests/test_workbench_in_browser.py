@@ -115,6 +115,19 @@ def test_upload_correct_and_download(visitor, record, tmp_path):
     assert len(ecglab.load(tmp_path / "got").undo().beats) == 40
 
 
+def test_a_file_dropped_on_the_page_is_opened(visitor):
+    text = "time (s),II (mV)\n" + "".join(f"{at / 250},{value:.4f}\n" for at, value in enumerate(regular().signal))
+    visitor.page.evaluate(
+        """(text) => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([text], "dropped.csv"));
+            document.querySelector(".ecg-trace").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        }""",
+        text,
+    )
+    visitor.has_tile("Beats", 40)
+
+
 def test_moving_about_and_every_tab_fits(visitor):
     visitor.clicks(".ecg-strip", 150)
     visitor.has_in_view(145, 155)

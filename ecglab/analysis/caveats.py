@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ecglab.analysis.summary import clock
 from ecglab.io import Recording
 from ecglab.measure.episodes import seconds_of
 from ecglab.measure.leads import named_ii
@@ -61,6 +62,6 @@ def caveats(
         yield "The QRS complexes are clipped, so their amplitudes and AVF are too small. Times are less affected."
     if unreadable_s := seconds_of(episodes, "unreadable"):
         share = unreadable_s / recording.duration_s
-        yield f"Unreadable signal ({unreadable_s:,.3g} s, {share:.1%} of the recording) enters no statistic."
+        yield f"Unreadable signal ({clock(unreadable_s)}, {share:.1%} of the recording) enters no statistic."
     if seconds_of(episodes, "af"):
         yield "HRV includes stretches of atrial fibrillation, where it does not reflect the autonomic nervous system."

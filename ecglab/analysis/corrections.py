@@ -61,10 +61,15 @@ def _is_unreadable(analysis: "Analysis", time_s: float) -> bool:
     return bool(touches(spans_of(analysis.episodes, "unreadable"), np.array([time_s]), np.array([time_s]))[0])
 
 
+def _typed_like(beats: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows.reindex(columns=beats.columns)
+    return rows if rows.dtypes.equals(beats.dtypes) else rows.astype(beats.dtypes)
+
+
 def _swapped(analysis: "Analysis", times_s: list[float], rows: pd.DataFrame) -> pd.DataFrame:
     """The beat table with `rows` in place of the beats at `times_s`, and the intervals made right again."""
     beats = analysis.beats
-    parts = [beats[~beats["time_s"].isin(times_s)], rows.reindex(columns=beats.columns).astype(beats.dtypes)]
+    parts = [beats[~beats["time_s"].isin(times_s)], _typed_like(beats, rows)]
     joined = pd.concat([part for part in parts if len(part)]).sort_values("time_s", ignore_index=True)
     return with_intervals(joined, spans_of(analysis.episodes, "unreadable"))
 
@@ -111,8 +116,7 @@ def add(analysis: "Analysis", time_s: float, label: str) -> "Analysis":
     for wave, clash in clashes.items():
         columns = [f"{wave}_{part}" for part in ("on", "peak", "off", "amp", "time_s")]
         after.loc[clash, [*columns, _INTERVAL_OF[wave]]] = np.nan
-    new = new.reindex(columns=beats.columns).astype(beats.dtypes)
-    return _corrected(analysis, "add", beat, before, pd.concat([after, new]))
+    return _corrected(analysis, "add", beat, before, pd.concat([after, _typed_like(beats, new)]))
 
 
 def delete(analysis: "Analysis", time_s: float) -> "Analysis":

@@ -15,6 +15,7 @@ from ecglab.io import Recording
 from ecglab.io.reading import SUFFIXES
 
 _OPENING = "Reading and measuring…"
+_LONGEST_AHEAD_S = 3600  # Measuring more than this unasked would hold up the visitor's next click.
 _UNITS = {"as the file says": None, "mV": "mV", "µV": "uV", "V": "V"}
 
 
@@ -28,6 +29,7 @@ class Chooser:
     def __init__(self, board: Dashboard, show: Callable[[Analysis], None]) -> None:
         self._board, self._show, self._sources = board, show, Sources()
         self._corrected: dict[Opener, dict[int, Analysis]] = {}
+        self._leads: dict[int, Analysis] = {}
         self._asked: tuple[str, str] | None = None
         self._shown: tuple[str, str, Opener, Analysis] | None = None
         self._options: dict[Opener, dict[str, Any]] = {}
@@ -81,12 +83,25 @@ class Chooser:
         self._shown = (group, record, opener, analysis)
         self.keep(analysis)
         self._show(analysis)
+        recording = analysis.recording
+        self._leads = {lead: each for lead, each in self._leads.items() if each.recording is recording}
+        if recording.duration_s <= _LONGEST_AHEAD_S:
+            if not analysis.corrections:
+                self._leads[analysis.lead_index] = analysis
+            self._board.rehearse(self._measure_next_lead)
+
+    def _measure_next_lead(self) -> None:
+        """While the visitor looks at this one."""
+        assert self._shown is not None
+        recording, lead = self._shown[-1].recording, self._shown[-1].lead_index
+        if (lead := (lead + 1) % len(recording.leads)) not in self._leads and recording.duration_s <= _LONGEST_AHEAD_S:
+            self._leads[lead] = analyze(recording, lead)
 
     def _change_lead(self) -> None:
         assert self._shown is not None
         group, record, opener, current = self._shown
         try:
-            kept = self._corrected.get(opener, {}).get(self.lead.value)
+            kept = self._corrected.get(opener, {}).get(self.lead.value) or self._leads.get(self.lead.value)
             self._present(group, record, opener, kept or self._analyse(current.recording, self.lead.value))
         finally:
             self._settle()

@@ -15,7 +15,7 @@ def _encoded(value: Any) -> Any:
     if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.ndim == 1 and len(value):
         kind = "f4" if value.dtype == np.float32 else "f8"
         return {"dtype": kind, "bdata": b64encode(value.astype(f"<{kind}").tobytes()).decode()}
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biufUO":
         return value.tolist()
     raise TypeError
 

@@ -17,7 +17,13 @@ from ecglab.plots.theme import unvalidated
 from ecglab.report import markup
 
 _CLASSES = {class_name(name): name for name in learn.CLASSES}
-_NAMES_PX = 370  # Room for most features' names, so that the bars keep their place from record to record.
+_NAMES_PX = 390  # The longest name of a feature, with its value, fits.
+
+
+def _firm(figure: go.Figure, **margins: int) -> go.Figure:
+    """Margins that hold still from one record to the next, which plotly also draws in half the time."""
+    figure.layout.margin.update(autoexpand=False, **margins)
+    return figure
 
 
 class Records:
@@ -60,7 +66,7 @@ class Records:
         x, y = (learn.CLASSES.index(choice.value) for choice in (self.said, self.true))
         frame = {"type": "rect", "x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
         figure.layout.shapes = [frame | {"line": {"color": plots.PALETTE[4], "width": 4}}]
-        self.matrix.show(figure.update_xaxes(tickangle=0, tickfont={"size": 12}))
+        self.matrix.show(_firm(figure.update_xaxes(tickfont={"size": 12}), l=136))
         self.record.options = [(f"{name} ({place} of {len(inside)})", name) for place, name in enumerate(inside, 1)]
         self.record.index = 0 if len(inside) else None
         self._show()
@@ -69,7 +75,7 @@ class Records:
         """The trace itself, when the database is on this computer."""
         if record in self._at_hand:
             with suppress(InputError):
-                return plots.trace(io.read_record("chapman", record), lead="II", height=290)
+                return _firm(plots.trace(io.read_record("chapman", record), lead="II", height=290))
         return None
 
     @unvalidated()
@@ -85,8 +91,7 @@ class Records:
         start = "A typical record of the other classes" if said == "healthy" else "A typical healthy record"
         about = {"title": f"Why “{class_name(said)}”?", "source": f"SHAP values for Chapman {record}", "height": 350}
         reasons = steps(found["base"], moves | {"All other features": found["rest"]}, start, **about)
-        reasons.layout.margin.l = _NAMES_PX
-        self.reasons.show(reasons)
+        self.reasons.show(_firm(reasons.update_yaxes(tickfont={"size": 12}), l=_NAMES_PX))
         self.tiles.value = markup.tiles({class_name(name): f"{p:.0%}" for name, p in self.chances.loc[record].items()})
-        self.sketch.show(plots.sketch(learn.chapman_sketch(record), source="", height=240))
+        self.sketch.show(_firm(plots.sketch(learn.chapman_sketch(record), source="", height=240)))
         self.ecg.show(self._ecg(record))

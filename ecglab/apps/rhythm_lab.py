@@ -80,8 +80,9 @@ def _harmonics(found: Experiment) -> go.Figure:
         {"x": turns, "y": true, "name": "true", "mode": "lines"}
         | {"line": {"color": plots.PALETTE[1], "dash": "dash", "width": 2}},
     ]
-    limits = {"xlim": (0, _HARMONICS + 1), "ylim": _rounded(0, max(seen.max(), true.max(), 0.1), 0.05)}
-    return plots.figure(traces, xlabel="Harmonic", ylabel="Amplitude (mV)", **limits | _panel("Its harmonics"))
+    xlim, ylim = (0, _HARMONICS + 1), _rounded(0, max(seen.max(), true.max(), 0.1), 0.05)
+    labels: dict[str, Any] = {"xlabel": "Harmonic", "ylabel": "Amplitude (mV)"}
+    return plots.figure(traces, xlim=xlim, ylim=ylim, **labels, **_panel("Its harmonics"))
 
 
 def _figures(found: Experiment) -> Iterator[tuple[str, go.Figure]]:

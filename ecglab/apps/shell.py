@@ -110,7 +110,7 @@ class Dashboard:
             control.observe(changed, "value")
 
     def rehearse(self, *works: Callable[[], Any]) -> None:
-        """Run these unseen while the browser loads the page, so that no first click waits for an import."""
+        """Run these unseen, a moment from now, so that no first click waits for them."""
 
         def quietly(work: Callable[[], Any]) -> None:
             with suppress(Exception), warnings.catch_warnings():  # A fault is told when the visitor meets it.

@@ -96,12 +96,6 @@ def _simulated(rhythm: str) -> io.Recording:
     return cyclic.add_noise(cyclic.synthetic_ecg(_SIMULATED_S, rhythm=rhythm), drift_mv=0.1, muscle_mv=0.01)
 
 
-def _from_database(database: str, record: str) -> io.Recording:
-    recording = io.read_record(database, record, annotations=None)
-    recording.name = f"{database} {record}"
-    return recording
-
-
 class Sources:
     """One visitor's groups of recordings: built in, simulated, the databases on this computer, and their uploads."""
 
@@ -118,7 +112,8 @@ class Sources:
 
     def records(self, group: str) -> dict[str, Opener]:
         if not self._groups[group]:
-            self._groups[group] = {name: partial(_from_database, group, name) for name in io.records(group)}
+            read = partial(io.read_record, group, annotations=None)
+            self._groups[group] = {name: partial(read, name) for name in io.records(group)}
         return self._groups[group]
 
     def add(self, folder: PrivateFolder) -> str:

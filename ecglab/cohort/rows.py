@@ -26,6 +26,8 @@ class Settings:
     fs: float | None
     units: str | None
     edition: str = field(default_factory=edition)
+    channels: tuple[str, ...] = ()
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,8 @@ def failed(job: Job, error: str) -> Row:
 def _measured(job: Job) -> Row:
     from ecglab import learn
 
-    recording = ecglab.read(Path(job.folder, job.file), fs=job.settings.fs, units=job.settings.units, annotations=None)
+    given = {name: getattr(job.settings, name) for name in ("fs", "units", "channels", "sheet")}
+    recording = ecglab.read(Path(job.folder, job.file), annotations=None, **given)
     analysis = ecglab.analyze(recording, job.settings.lead, progress=False)
     reading = learn.classify(analysis)
     numbers = {

@@ -85,22 +85,26 @@ def run(
     lead: str | int | None = None,
     fs: float | None = None,
     units: str | None = None,
+    channels: str | Sequence[str] | None = None,
+    sheet: str | None = None,
     progress: bool = True,
 ) -> Summary:
     """Analyse every recording under `folder` into the Parquet table `out`, which `load` opens.
 
     It starts a Dask cluster of `workers` processes, by default one for each core, or uses the one at `scheduler`.
-    With `workers=0`, or without the `cluster` extra, it runs in this process. `lead`, `fs` and `units` are those of
-    `analyze` and `read`. A bad record becomes a row with an `error`. Run it again to resume, or to update the table:
-    only new, changed and failed recordings are analysed. The result has the table's path in `out`, and counts its rows
-    in `records`, those kept from an earlier run in `reused`, and those with an error in `failed`.
+    With `workers=0`, or without the `cluster` extra, it runs in this process. `lead` is that of `analyze`; `fs`,
+    `units`, `channels` and `sheet` are those of `read`. A bad record becomes a row with an `error`. Run it again to
+    resume, or to update the table: only new, changed and failed recordings are analysed. The result has the table's
+    path in `out`, and counts its rows in `records`, those kept from an earlier run in `reused`, and those with an
+    error in `failed`.
     """
     from tqdm import tqdm
 
     root, target = Path(folder).expanduser().absolute(), Path(out).expanduser()
     _check(target, workers, scheduler)
     check_units(units)
-    settings = Settings(lead, None if fs is None else checked_rate(fs), units)
+    wanted = (channels,) if isinstance(channels, str) else tuple(map(str, channels or ()))
+    settings = Settings(lead, None if fs is None else checked_rate(fs), units, channels=wanted, sheet=sheet)
     jobs = [job_for(root, path, settings) for path in find_recordings(root)]
     if not jobs:
         raise InputError(f"There is no recording under {folder}. ecglab reads WFDB, EDF, BDF, text, xlsx, npy and mat.")

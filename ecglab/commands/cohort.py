@@ -16,12 +16,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lead", metavar="L", help="a name, or a number from 0; by default II, else the best lead")
     parser.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate, for files that have none")
     parser.add_argument("--units", metavar="U", help="V, mV or uV, for files that do not say")
+    parser.add_argument("--channels", nargs="+", metavar="NAME", help="the columns or channels that hold the ECG")
+    parser.add_argument("--sheet", metavar="NAME", help="the worksheet, for workbooks with several")
 
 
 def run(options: argparse.Namespace) -> None:
     from ecglab import InputError, cohort
 
-    passed = {name: getattr(options, name) for name in ("workers", "scheduler", "lead", "fs", "units")}
+    names = ("workers", "scheduler", "lead", "fs", "units", "channels", "sheet")
+    passed = {name: getattr(options, name) for name in names}
     try:
         summary = cohort.run(options.folder, options.out, **passed)
     except KeyboardInterrupt:

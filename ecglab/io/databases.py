@@ -14,6 +14,7 @@ VERSIONS = {
     **dict.fromkeys(["mitdb", "svdb", "afdb", "nsrdb", "vfdb", "qtdb", "nstdb", "ecg-arrhythmia"], "1.0.0"),
     "ludb": "1.0.1",
 }
+TITLES = {"mitdb": "MIT-BIH", "ludb": "LUDB", "qtdb": "QT Database", "chapman": "Chapman", "svdb": "MIT-BIH SVDB"}
 _SLUGS = {"chapman": "ecg-arrhythmia"}
 
 

@@ -49,8 +49,13 @@ def read(
 
 
 def read_record(database: str, record: str | int, **options: Any) -> Recording:
-    """Read a record of a PhysioNet database, downloading it if need be. The options are those of `read`."""
-    return read(databases.record_path(database, record), **options)
+    """Read a record of a PhysioNet database, downloading it if need be, and name it as in "MIT-BIH 103".
+
+    The options are those of `read`.
+    """
+    recording = read(databases.record_path(database, record), **options)
+    recording.name = f"{databases.TITLES.get(database, database)} {recording.name}"
+    return recording
 
 
 def snomed_codes(record: str | os.PathLike[str]) -> list[str]:

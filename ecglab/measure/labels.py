@@ -17,7 +17,10 @@ def is_on_time(features: Features, margin: float | np.ndarray) -> np.ndarray:
 
 def label_logits(shapes: Shapes) -> np.ndarray:
     features = beat_features(shapes)
-    logits = networks.run_dense("labels", features)
+    return only_early_s(networks.run_dense("labels", features), features)
+
+
+def only_early_s(logits: np.ndarray, features: Features) -> np.ndarray:
     # In a tachycardia the P wave hides in the T wave, so timing alone must be convincing.
     margin = np.where(features["rr"] - features["early_0.9"] < np.log(0.45), 0.2, 0.09)
     logits[is_on_time(features, margin), _S] = -np.inf

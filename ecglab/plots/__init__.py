@@ -13,15 +13,13 @@ from ecglab.plots.mean_cycles import cycles, mean_cycle, variance
 from ecglab.plots.overviews import hrv, overview
 from ecglab.plots.segments import detections, overlay, zones
 from ecglab.plots.series import avf, rhythm, tvf
-from ecglab.plots.theme import EPISODE_COLOURS, LABEL_COLOURS, PALETTE, WAVE_COLOURS, ZONE_COLOURS, figure, source_of
+from ecglab.plots.theme import LABEL_COLOURS, PALETTE, WAVE_COLOURS, figure, source_of
 from ecglab.plots.traces import leads, signal, trace
 
 __all__ = [
-    "EPISODE_COLOURS",
     "LABEL_COLOURS",
     "PALETTE",
     "WAVE_COLOURS",
-    "ZONE_COLOURS",
     "accuracies",
     "autocorrelation",
     "avf",

@@ -73,7 +73,15 @@ def split_scores(
             * pd.DataFrame({split: {m: t.loc[measure, end] for m, t in each.items()} for split, each in scores.items()})
             for end in ("value", "low", "high")
         )
-        labels: dict[str, Any] = {"title": measure.capitalize(), "ylabel": "%", "ylim": (0, 104)}
-        return bars(value, intervals=(low, high), numbers=".0f", **labels)
+        labels: dict[str, Any] = {"title": measure.capitalize(), "ylabel": "%", "ylim": (0, 114)}
+        figure = bars(value, intervals=(low, high), **labels)
+        # An unseen bar as tall as each whisker carries the number, which the whisker would otherwise cross.
+        for bar, split in zip(figure.data, value, strict=True):
+            bar.offsetgroup = split
+            number = {"text": value[split].map("{:.0f}".format), "textposition": "outside", "constraintext": "none"}
+            unseen = {"marker": {"color": "rgba(0,0,0,0)"}, "showlegend": False, "hoverinfo": "skip"}
+            top = high[split].fillna(value[split])
+            figure.add_bar(x=bar.x, y=top, offsetgroup=split, legendgroup=bar.legendgroup, **number, **unseen)
+        return figure
 
     return grid([panel(measure) for measure in measures], min(len(measures), 2), **options)

@@ -72,7 +72,8 @@ def hrv(analysis: Analysis, **options: Any) -> go.Figure:
     labels: dict[str, Any] = {"xlabel": "NN interval (ms)", "ylabel": "Next NN interval (ms)"}
     panels = [scatter((nn[shown], nn[shown + 1]), diagonal=True, title=title, **labels)]
     if len(spectrum := measure.hrv_spectrum(analysis.beats)):
-        panels.append(lines(spectrum, title="Spectrum", xlabel="Frequency (Hz)", ylabel="Power (ms²/Hz)"))
+        labels = {"xlabel": "Frequency (Hz)", "ylabel": "Power (ms²/Hz)"}
+        panels.append(lines(spectrum, title="Spectrum", ylim=(0, 1.15 * spectrum.max() or 1), **labels))
         for (name, ends), colour in zip(BANDS_HZ.items(), theme.PALETTE[4:], strict=False):
             shade(panels[-1], ends, label=name[:2].upper(), colour=colour)
     return beside(*panels, **{"title": "Heart-rate variability", "source": analysis} | options)

@@ -72,8 +72,8 @@ class Section:
 
 
 def _room_for_legend() -> dict[str, Any]:
-    """Plotly draws a figure twice if it has to widen a margin."""
-    return {"margin": {"l": 72, "r": 24, "t": 68, "b": 84}}
+    """Plotly takes twice as long over a figure whose margins it may have to widen."""
+    return {"margin": {"l": 84, "r": 24, "t": 68, "b": 96, "autoexpand": False}}
 
 
 def first_rows(table: pd.DataFrame, what: str) -> str:
@@ -171,7 +171,7 @@ def variability(analysis: Analysis, function: str, *views: tuple[str, str]) -> S
             return over_time(analysis, waves, layout=_room_for_legend())
         about: dict[str, Any] = {"title": f"{view} of the {waves} wave's {function}", "source": analysis}
         if view == "Distribution":
-            return plots.distribution(series[waves], name=function, units=units, **about)
+            return plots.distribution(series[waves], name=function, units=units, layout=_room_for_legend(), **about)
         return plots.autocorrelation(series[waves], **about)
 
     descriptors = pd.concat([summary["n"].map(markup.number).to_frame("Values").T, _descriptors(summary, units)])

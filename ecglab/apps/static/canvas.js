@@ -32,6 +32,13 @@ function keeper() {
   };
 }
 
+// A figure whose margins may not grow has no need of its labels' sizes, which plotly is slow to measure.
+function template({ template, margin }) {
+  if (margin?.autoexpand !== false) return template;
+  const unmeasured = (axis) => ({ ...template.layout[axis], automargin: false, ticklabeloverflow: "allow", tickangle: 0 });
+  return { layout: { ...template.layout, xaxis: unmeasured("xaxis"), yaxis: unmeasured("yaxis") } };
+}
+
 function render({ model, el }) {
   const plot = el.appendChild(document.createElement("div"));
   const band = el.appendChild(document.createElement("div"));
@@ -39,7 +46,7 @@ function render({ model, el }) {
   band.className = "ecg-highlight";
   const bitmap = Object.assign(document.createElement("canvas"), { className: "ecg-paint" });
   const sameTraces = keeper(), sameTemplate = keeper();
-  let drawn, framed, figure, painted = [], wired, moved, pointerReady, config;
+  let drawn, framed, figure, parts, wired, moved, pointerReady, config;
   let Plotly, queue = library(model).then((loaded) => (Plotly = loaded));
 
   function highlight() {
@@ -52,19 +59,19 @@ function render({ model, el }) {
     band.style.cssText = `left:${xaxis._offset + left}px;width:${right - left}px;top:${size.t}px;height:${size.h}px`;
   }
 
-  const repaint = () => model.get("painted") && paint(bitmap, plot, painted);
+  const repaint = () => model.get("painted") && paint(bitmap, plot, parts);
 
   // Hovering and clicking need the points in plotly, which gets them only when the pointer comes.
   function meetPointer({ buttons, pointerType }) {
-    if (pointerReady || !wired || !painted.length || (buttons && pointerType === "mouse")) return;
+    if (pointerReady || !wired || !parts.painted.length || (buttons && pointerType === "mouse")) return;
     pointerReady = true;
     const frame = plot.data.filter((trace) => trace.meta !== "pointer");
-    Plotly.react(plot, [...frame, ...forPointer(stillShown(plot, painted))], plot.layout);
+    Plotly.react(plot, [...frame, ...forPointer(stillShown(plot, parts.painted))], plot.layout);
   }
 
   function configuration() {
     // Plotly's own button would save the frame without what is painted in it.
-    const click = () => Plotly.downloadImage({ data: figure.data, layout: plot.layout }, { format: "png", width: drawn.width, height: plot.layout.height, filename: "figure" });
+    const click = () => Plotly.downloadImage({ data: figure.data, layout: { ...plot.layout, shapes: figure.layout.shapes } }, { format: "png", width: drawn.width, height: plot.layout.height, filename: "figure" });
     const save = { name: "Save as a picture", icon: Plotly.Icons.camera, click };
     return { displaylogo: false, showTips: false, modeBarButtonsToRemove: ["toImage"], modeBarButtonsToAdd: [save], ...model.get("config") };
   }
@@ -96,16 +103,16 @@ function render({ model, el }) {
       wired = framed = false;
       return;
     }
-    const { data, layout } = (figure = JSON.parse(spec));
-    const parts = model.get("painted") ? divide(data, layout) : { painted: [], frame: data };
-    const frame = JSON.stringify([parts.frame, layout, width]);
+    figure = JSON.parse(spec);
+    parts = model.get("painted") ? divide(figure.data, figure.layout) : { ...figure, painted: [] };
+    const { data, layout } = parts, frame = JSON.stringify([data, layout, width]);
     if (frame !== framed) {
       framed = moved = false;
-      const whole = { ...layout, width, template: sameTemplate(layout.template) };
-      await Plotly.react(plot, sameTraces(parts.frame), whole, (config ??= configuration()));
+      const whole = { ...layout, width, template: sameTemplate(template(layout)) };
+      await Plotly.react(plot, sameTraces(data), whole, (config ??= configuration()));
     }
     if (!wired) wire();
-    [wired, framed, painted, pointerReady] = [true, frame, parts.painted, false];
+    [wired, framed, pointerReady] = [true, frame, false];
     highlight();
     repaint();
     if (!el.dataset.draws) model.send({ kind: "ready" });

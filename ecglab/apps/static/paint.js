@@ -21,6 +21,8 @@ function numbers(values) {
 const axisOf = (trace, letter) => `${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`;
 const groupOf = (trace) => trace.legendgroup ?? trace.name;
 
+const isTint = (shape) => shape.type === "rect" && shape.layer === "below" && /^x\d*$/.test(shape.xref) && shape.yref?.endsWith("domain");
+
 // What is painted, and what plotly still needs for its axes and legend. The second seldom changes.
 function divide(data, layout) {
   const painted = [], frame = [], extents = new Map();
@@ -47,7 +49,8 @@ function divide(data, layout) {
   for (const ends of extents.values()) {
     frame.push({ ...ends, mode: "markers", opacity: 0, hoverinfo: "skip", showlegend: false });
   }
-  return { painted, frame };
+  const shapes = layout.shapes ?? [];
+  return { painted, tints: shapes.filter(isTint), data: frame, layout: { ...layout, shapes: shapes.filter((each) => !isTint(each)) } };
 }
 
 function stillShown(plot, painted) {
@@ -96,7 +99,31 @@ function paintText(pen, trace, x, y, family) {
   trace.text.forEach((text, at) => pen.fillText(text, x[at], y[at]));
 }
 
-function paint(bitmap, plot, painted) {
+// A stretch of the x axis, over the panel's height or as a ribbon of so many pixels along its top.
+function paintTint(pen, shape, x, up, font) {
+  const height = shape.ysizemode === "pixel" ? shape.y1 - shape.y0 : up._length;
+  pen.fillStyle = shape.fillcolor;
+  pen.fillRect(x[0] + 0.5, up._offset, x[1] - x[0] - 1, height);
+  if (!shape.label) return;
+  const letters = { text: [shape.label.text], textfont: { ...font, ...shape.label.font } };
+  paintText(pen, letters, [(x[0] + x[1]) / 2], [up._offset + height / 2 + 1], font.family);
+}
+
+// Calls `work` with the pen held inside a panel, and with the points in pixels.
+function inPanel(pen, layout, item, work) {
+  const across = layout[axisOf(item, "x")], up = layout[axisOf(item, "y")];
+  const [left, right] = across.range, [low, high] = up.range;
+  const x = new Float64Array(item.x).map((value) => across._offset + ((value - left) / (right - left)) * across._length);
+  const y = new Float64Array(item.y).map((value) => up._offset + ((high - value) / (high - low)) * up._length);
+  pen.save();
+  pen.beginPath();
+  pen.rect(across._offset, up._offset, across._length, up._length);
+  pen.clip();
+  work(x, y, up);
+  pen.restore();
+}
+
+function paint(bitmap, plot, { painted, tints }) {
   const layout = plot._fullLayout, scale = window.devicePixelRatio, pen = bitmap.getContext("2d");
   // Plotly keeps this place for bitmaps: above its grid, and below its legend and labels.
   const place = plot.querySelector(".gl-container");
@@ -104,18 +131,15 @@ function paint(bitmap, plot, painted) {
   Object.assign(bitmap, { width: layout.width * scale, height: layout.height * scale });
   Object.assign(bitmap.style, { width: `${layout.width}px`, height: `${layout.height}px` });
   pen.scale(scale, scale);
+  for (const shape of tints) {
+    const ends = { xaxis: shape.xref, yaxis: shape.yref.split(" ")[0], x: [shape.x0, shape.x1], y: [] };
+    inPanel(pen, layout, ends, (x, _y, up) => paintTint(pen, shape, x, up, layout.font));
+  }
   for (const trace of stillShown(plot, painted)) {
-    const across = layout[axisOf(trace, "x")], up = layout[axisOf(trace, "y")];
-    const [left, right] = across.range, [low, high] = up.range;
-    const x = new Float64Array(trace.x).map((value) => across._offset + ((value - left) / (right - left)) * across._length);
-    const y = new Float64Array(trace.y).map((value) => up._offset + ((high - value) / (high - low)) * up._length);
-    pen.save();
-    pen.beginPath();
-    pen.rect(across._offset, up._offset, across._length, up._length);
-    pen.clip();
-    if (trace.mode.includes("lines") || trace.fill) paintLines(pen, trace, x, y);
-    if (trace.mode.includes("markers")) paintMarkers(pen, trace, x, y);
-    if (trace.mode.includes("text")) paintText(pen, trace, x, y, layout.font.family);
-    pen.restore();
+    inPanel(pen, layout, trace, (x, y) => {
+      if (trace.mode.includes("lines") || trace.fill) paintLines(pen, trace, x, y);
+      if (trace.mode.includes("markers")) paintMarkers(pen, trace, x, y);
+      if (trace.mode.includes("text")) paintText(pen, trace, x, y, layout.font.family);
+    });
   }
 }
