@@ -1,6 +1,7 @@
 """Cross-validate the beat classifier over its training patients: `python -m training.label_folds`.
 
 Each patient's main lead is labelled by a network that learned from the other folds. Held-out patients take no part.
+The shipped networks find the beats, the waves and AF; only the classifier is trained anew.
 """
 
 import numpy as np
@@ -8,7 +9,8 @@ import pandas as pd
 import torch
 
 from ecglab.measure.beat_features import beat_features
-from ecglab.measure.labels import choose_labels, only_early_s
+from ecglab.measure.labels import only_early_s
+from ecglab.measure.pipeline import labels_and_af
 from ecglab.measure.table import LABELS
 from training import labels, sequences
 from training.sequences import UNKNOWN, F, Q, Sequence
@@ -19,7 +21,8 @@ FOLDS = 5
 def _outcomes(network: torch.nn.Module, sequence: Sequence) -> dict[str, int]:
     features = beat_features(sequence.shapes)
     logits = network(torch.from_numpy(np.array(list(features.values()), np.float32).T)).numpy()
-    said = choose_labels(only_early_s(logits, features), sequence.af == 1)
+    times_s, readable = np.nancumsum(sequence.shapes.rr_s), np.ones(len(logits), bool)
+    said, _ = labels_and_af(sequence.shapes, only_early_s(logits, features), times_s, readable, times_s[-1])
     counts: dict[str, int] = {}
     for label in "VS":
         true, found = sequence.labels == LABELS.index(label), said == label

@@ -38,11 +38,10 @@ def _hide_damaged_waves(bounds: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     return bounds
 
 
-def _label(
-    shapes: Shapes, times_s: np.ndarray, readable: np.ndarray, duration_s: float
+def labels_and_af(
+    shapes: Shapes, logits: np.ndarray, times_s: np.ndarray, readable: np.ndarray, duration_s: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each beat's class, and the spans of AF in seconds."""
-    logits = label_logits(shapes)
     evidence = np.where(readable, af_logits(shapes, is_conducted(logits) & readable), 0)
     af_s = af_spans(times_s, evidence, duration_s)
     return choose_labels(logits, touches(af_s, times_s, times_s)), af_s
@@ -68,7 +67,8 @@ def measure_lead(
     readable = ~touches(unreadable, positions - _QRS_HALF_S * fs, positions + _QRS_HALF_S * fs)
 
     beats = with_intervals(beat_table(cleaned, fs, positions, bounds), unreadable / fs)
-    labels, af_s = _label(beat_shapes(cleaned, fs, beats), beats["time_s"].to_numpy(), readable, len(signal) / fs)
+    shapes = beat_shapes(cleaned, fs, beats)
+    labels, af_s = labels_and_af(shapes, label_logits(shapes), beats["time_s"].to_numpy(), readable, len(signal) / fs)
     beats["label"] = np.where(is_paced(raw, fs, beats), "Q", labels)
     beats["valid"] = readable & ~is_artefact(cleaned, fs, positions, np.isin(labels, ["V", "F"]))
     cleaned[~np.isfinite(signal)] = np.nan

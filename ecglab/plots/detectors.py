@@ -78,7 +78,8 @@ def split_scores(
         # An unseen bar as tall as each whisker carries the number, which the whisker would otherwise cross.
         for bar, split in zip(figure.data, value, strict=True):
             bar.offsetgroup = split
-            number = {"text": value[split].map("{:.0f}".format), "textposition": "outside", "constraintext": "none"}
+            text = ["" if np.isnan(each) else f"{each:.0f}" for each in value[split]]
+            number = {"text": text, "textposition": "outside", "constraintext": "none"}
             unseen = {"marker": {"color": "rgba(0,0,0,0)"}, "showlegend": False, "hoverinfo": "skip"}
             top = high[split].fillna(value[split])
             figure.add_bar(x=bar.x, y=top, offsetgroup=split, legendgroup=bar.legendgroup, **number, **unseen)
