@@ -243,6 +243,31 @@ def test_headings_that_pandas_and_r_write(tmp_path, heading):
     assert_reads_as(read(write(tmp_path, heading, rows), fs=FS), unit="a.u.")
 
 
+@pytest.mark.parametrize(
+    ("first", "rows", "doubted"),
+    [
+        ("0", LONE, True),
+        ("0,1", [f"{round(200 * mv)},{round(-100 * mv)}" for mv in MV], True),
+        ("0.000", LONE, False),
+        ("0", ["0", *LONE], False),
+    ],
+)
+def test_a_first_row_that_may_be_a_heading_is_kept_with_a_warning(tmp_path, first, rows, doubted):
+    recording = read(write(tmp_path, first, rows), fs=FS, channels=0)
+    assert len(recording.signal) == len(rows) + 1
+    assert any("first row" in warning for warning in recording.warnings) == doubted
+
+
+@pytest.mark.parametrize("fs", [60, 125, 180])
+def test_minutes_do_not_pass_for_seconds_in_silence(tmp_path, fs):
+    rows = [f"{n / fs / 60:.9f},{mv:.3f}" for n, mv in enumerate(MV)]
+    path = write(tmp_path, "time,ecg_mV", rows)
+    assert f"If it is in minutes, head it time_min, or pass --fs {fs}." in read(path).warnings[0]
+    for settled in (read(path, fs=fs), read(write(tmp_path, "time_min,ecg_mV", rows))):
+        assert_reads_as(settled, fs=fs)
+        assert not settled.warnings
+
+
 def test_channels_are_chosen_by_name(tmp_path):
     path = write(tmp_path, "time,resp,chest", lines("{s:.6f},{other},{mv:.3f}"))
     assert read(path).leads == ("chest",)

@@ -104,7 +104,7 @@ def rate_and_gaps(
 
 
 def _guess_unit(request: Request, clock: Clock, step: float, fs: float | None) -> float:
-    """Units are a thousand times apart, so at most one gives the rate of an ECG."""
+    """Units are a thousand times apart, so at most one gives the rate of an ECG. Only minutes can rival it."""
     if step <= 0:
         return 1.0
     if fs:
@@ -115,6 +115,11 @@ def _guess_unit(request: Request, clock: Clock, step: float, fs: float | None) -
         if 0.9 * MIN_RATE_HZ < 1 / step / seconds < (1.1 * MAX_RATE_HZ / 5 if unit == "s" else _FASTEST_GUESS_HZ):
             if unit != "s":
                 request.warnings.append(f"The {clock.title} has no unit, and was taken to be in {unit}.")
+            elif 1 / step / 60 > 0.9 * MIN_RATE_HZ:
+                request.warnings.append(
+                    f"The {clock.title} has no unit, and was taken to be in s, which gives {1 / step:,.0f} Hz. "
+                    f"If it is in minutes, head it time_min, or pass --fs {1 / step / 60:.0f}."
+                )
             return seconds
     if 1 / MIN_RATE_HZ < step < 5:
         return 1.0

@@ -104,7 +104,9 @@ def find_table(sheet: Sheet) -> Table | None:
         replace(headings[at], unit="s" if kinds[at] == "stamp" else suffixes[at] or headings[at].unit) for at in columns
     ]
     head = next(blocks(list(range(len(columns)))))
-    return Table(_completed(named, lines), head, sheet.rows - start, blocks, rates, preamble.mentioned_rate(lines))
+    doubts = [] if lines else _doubts_about_first_row(body)
+    mentioned = preamble.mentioned_rate(lines)
+    return Table(_completed(named, lines), head, sheet.rows - start, blocks, rates, mentioned, doubts)
 
 
 def _headings(sheet: Sheet, start: int, columns: list[int], width: int) -> list[Heading]:
@@ -183,6 +185,17 @@ def _numbers_columns(row: list[str], below: list[str]) -> bool:
     fractions = all(re.search(r"[.,]\d", cell) for cell in below if cell.strip())
     counts = len(row) > 1 and cells == list(map(str, range(len(cells))))
     return counts and (len(cells) > 2 or not row[0].strip() or fractions)
+
+
+def _doubts_about_first_row(body: list[list[str]]) -> list[str]:
+    """A first row of `0`, or of `0,1` above whole numbers, is as likely a sample as a heading."""
+    cells = [cell.strip() for cell in trimmed(body[0])]
+    if not cells or cells != list(map(str, range(len(cells)))) or body[0] in body[1:2]:
+        return []
+    return [
+        f"The first row, {','.join(cells)}, was taken as a sample. If it is the heading that pandas gives to unnamed "
+        "columns, delete it."
+    ]
 
 
 def _columns(

@@ -25,6 +25,7 @@ class Table:
 
     `head` holds the first rows, `rows` is at least their full number, and `blocks` yields the columns asked for.
     `rates` are the sampling rates that the file declares, and `mentioned_rate` one that it only hints at.
+    `warnings` tell of doubts about its layout.
     """
 
     headings: list[Heading]
@@ -33,10 +34,13 @@ class Table:
     blocks: Callable[[list[int]], Iterator[list[np.ndarray]]]
     rates: list[float] = field(default_factory=list)
     mentioned_rate: float | None = None
+    warnings: list[str] = field(default_factory=list)
 
 
 def read_table(request: Request, table: Table) -> Recording:
     clock, bookkeeping = find_clock(table.headings, table.head)
+    if not clock:
+        request.warnings.extend(table.warnings)
     columns, names = _leads(request, table, bookkeeping)
     check_values(request.name, table.rows * len(columns))
     signal, times = _load(request, table, columns, clock)
