@@ -179,18 +179,23 @@ def _with_missing_samples(sheet: Sheet, start: int) -> int:
     return start - len(empty if len(empty) > _SPACING_ROWS else written)
 
 
+def _counts_from_zero(cells: list[str]) -> bool:
+    return cells == list(map(str, range(len(cells))))
+
+
 def _numbers_columns(row: list[str], below: list[str]) -> bool:
     """Whether a row is `0,1,2`, as pandas heads columns that have no names."""
     cells = [cell.strip() for cell in row if cell.strip()]
     fractions = all(re.search(r"[.,]\d", cell) for cell in below if cell.strip())
-    counts = len(row) > 1 and cells == list(map(str, range(len(cells))))
+    counts = len(row) > 1 and _counts_from_zero(cells)
     return counts and (len(cells) > 2 or not row[0].strip() or fractions)
 
 
 def _doubts_about_first_row(body: list[list[str]]) -> list[str]:
     """A first row of `0`, or of `0,1` above whole numbers, is as likely a sample as a heading."""
     cells = [cell.strip() for cell in trimmed(body[0])]
-    if not cells or cells != list(map(str, range(len(cells)))) or body[0] in body[1:2]:
+    repeated = len(body) > 1 and body[0] == body[1]
+    if not cells or not _counts_from_zero(cells) or repeated:
         return []
     return [
         f"The first row, {','.join(cells)}, was taken as a sample. If it is the heading that pandas gives to unnamed "

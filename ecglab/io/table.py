@@ -25,7 +25,7 @@ class Table:
 
     `head` holds the first rows, `rows` is at least their full number, and `blocks` yields the columns asked for.
     `rates` are the sampling rates that the file declares, and `mentioned_rate` one that it only hints at.
-    `warnings` tell of doubts about its layout.
+    `warnings` doubt that the first row is a sample. They are given only when no column keeps time or counts.
     """
 
     headings: list[Heading]
